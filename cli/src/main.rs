@@ -1,0 +1,3 @@
+//! The `phistep` command.
+
+fn main() {}

@@ -1,0 +1,115 @@
+//! Why an action or a solve failed.
+
+use std::fmt;
+
+/// The cause of a failure. Its message also names the remedy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or a setting cannot be used.
+    #[non_exhaustive]
+    InvalidArgument {
+        /// The argument, by its name in the documentation.
+        name: &'static str,
+        /// What is wrong with it, and what to pass instead.
+        reason: String,
+    },
+    /// Steps were to be chosen from a tolerance, but the scheme cannot estimate its error.
+    #[non_exhaustive]
+    NoEstimator {
+        /// The scheme's name.
+        scheme: String,
+    },
+    /// A NaN or an infinity appeared, and no shorter step could avoid it.
+    #[non_exhaustive]
+    NonFinite {
+        /// Where it was first seen.
+        source: &'static str,
+    },
+    /// The tolerance needs a step shorter than `min_step`, or than the time can resolve.
+    #[non_exhaustive]
+    StepTooSmall {
+        /// The size that was needed.
+        step: f64,
+        /// The smallest size allowed.
+        min_step: f64,
+    },
+    /// The solve used up `max_steps`.
+    #[non_exhaustive]
+    StepLimit {
+        /// The limit, which counts rejected steps too.
+        max_steps: usize,
+    },
+    /// A φ-action used up `max_products`.
+    #[non_exhaustive]
+    ProductLimit {
+        /// The limit.
+        max_products: usize,
+        /// The error estimate reached, relative to the size of the input vectors.
+        estimate: f64,
+    },
+    /// A Krylov basis of `max_basis` vectors is too small for the action, even in substeps.
+    #[non_exhaustive]
+    BasisLimit {
+        /// The limit.
+        max_basis: usize,
+        /// The error estimate reached, relative to the size of the input vectors.
+        estimate: f64,
+    },
+    /// Rounding errors keep a φ-action from its tolerance, even in substeps.
+    #[non_exhaustive]
+    Inaccurate {
+        /// The error estimate reached, relative to the size of the input vectors.
+        estimate: f64,
+    },
+}
+
+impl Error {
+    pub(crate) fn invalid(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::InvalidArgument { name, reason: reason.into() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidArgument { name, reason } => write!(f, "invalid `{name}`: {reason}"),
+            Self::NoEstimator { scheme } => write!(
+                f,
+                "{scheme} has no error estimator, so it cannot meet a tolerance; fix the number of \
+                 steps with `steps`, or use a scheme with embedded weights `b_hat`"
+            ),
+            Self::NonFinite { source } => write!(
+                f,
+                "{source} is not finite; check the problem for NaN and overflow, or take shorter steps"
+            ),
+            Self::StepTooSmall { step, min_step } => write!(
+                f,
+                "the step size fell to {step:.3e}, below `min_step` = {min_step:.3e}; the solution may \
+                 blow up or jump here: declare a breakpoint, loosen the tolerance or lower `min_step`"
+            ),
+            Self::StepLimit { max_steps } => write!(
+                f,
+                "the solve needs more than `max_steps` = {max_steps} steps; raise the limit, loosen the \
+                 tolerance or use a scheme of higher order"
+            ),
+            Self::ProductLimit { max_products, estimate } => write!(
+                f,
+                "a φ-action needs more than `max_products` = {max_products} products (error estimate \
+                 {estimate:.1e}); raise the limit, loosen the tolerance or shorten the time"
+            ),
+            Self::BasisLimit { max_basis, estimate } => write!(
+                f,
+                "a φ-action does not converge with `max_basis` = {max_basis} vectors (error estimate \
+                 {estimate:.1e}); raise the limit or shorten the time"
+            ),
+            Self::Inaccurate { estimate } => write!(
+                f,
+                "rounding errors keep a φ-action from its tolerance (error estimate {estimate:.1e}); \
+                 loosen the tolerance, shorten the time or try another engine"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

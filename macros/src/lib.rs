@@ -1,0 +1,1 @@
+//! The tableau! macro of phistep.

@@ -1,0 +1,1 @@
+//! Order conditions of exponential integrators, generated from trees and decided exactly.

@@ -1,0 +1,1 @@
+//! Stiff test problems from the literature on exponential integrators.

@@ -1,0 +1,1 @@
+//! The tableau language of phistep: exact phi-algebra, parser and call plans.
