@@ -1,1 +1,21 @@
-//! The tableau language of phistep: exact phi-algebra, parser and call plans.
+//! The tableau language of phistep: exact φ-algebra, parser and call plans.
+//!
+//! This crate serves phistep's own crates. Applications use it through `phistep`.
+
+pub mod budget;
+mod diagnostic;
+pub mod limits;
+mod model;
+mod number;
+mod ops;
+mod phi;
+mod syntax;
+
+pub use diagnostic::{Diagnostic, Span, nearest};
+pub use model::{
+    Attribute, Claim, Claims, Coefficients, Declaration, Family, Grouping, Header, OneStep, Param, Parsed,
+    Peer, Place, Table, Tableau,
+};
+pub use number::{Number, Pole, Rational};
+pub use phi::{Basis, Phi};
+pub use syntax::{MacroInput, parse};
