@@ -8,7 +8,7 @@
 use std::cell::Cell;
 use std::fmt;
 
-use crate::limits;
+use crate::{Diagnostic, Header, limits};
 
 /// The limit that a calculation ran into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,14 @@ pub enum Exceeded {
     Bits,
     /// [`limits::DEGREE`].
     Degree,
+}
+
+impl Exceeded {
+    /// The error for a scheme that ran into this limit while `doing` something.
+    pub fn diagnostic(self, doing: &str, header: &Header) -> Diagnostic {
+        Diagnostic::new(header.name_span, format!("{doing} `{}` goes past {self}", header.name))
+            .help("use fewer parameters, fewer holes in a row, shorter numbers or lower powers")
+    }
 }
 
 impl fmt::Display for Exceeded {

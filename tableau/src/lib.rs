@@ -4,14 +4,20 @@
 
 pub mod budget;
 mod diagnostic;
+mod file;
 pub mod limits;
 mod model;
 mod number;
 mod ops;
 mod phi;
+pub mod print;
+pub mod quadrature;
+mod resolve;
+mod roots;
 mod syntax;
 
 pub use diagnostic::{Diagnostic, Span, nearest};
+pub use file::SourceFile;
 pub use model::{
     Attribute, Claim, Claims, Coefficients, Declaration, Family, Grouping, Header, OneStep, Param, Parsed,
     Peer, Place, Table, Tableau,

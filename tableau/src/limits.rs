@@ -8,7 +8,7 @@ pub const PHI_INDEX: u32 = 64;
 /// The absolute value of an exponent after `^`.
 pub const EXPONENT: u32 = 256;
 /// Depth of parentheses, signs, powers and names that stand for other names.
-pub const NESTING: usize = 128;
+pub const NESTING: usize = 64;
 /// Free parameters of one scheme.
 pub const PARAMS: usize = 24;
 /// The degree of a polynomial in any one parameter, and of an entry in σ.

@@ -245,6 +245,34 @@ impl Tableau {
         self.c.len()
     }
 
+    /// Every entry, the nodes included, table by table and row by row.
+    pub fn entries(&self) -> Vec<(Place, Phi)> {
+        fn rows<'a, T: Clone + Into<Phi> + 'a>(
+            table: Table,
+            rows: impl IntoIterator<Item = &'a Vec<T>>,
+        ) -> Vec<(Place, Phi)> {
+            let row = |(row, entries): (usize, &'a Vec<T>)| {
+                entries
+                    .iter()
+                    .enumerate()
+                    .map(move |(column, x)| (Place { table, row, column }, x.clone().into()))
+            };
+            rows.into_iter().enumerate().flat_map(row).collect()
+        }
+        let tables = match &self.coefficients {
+            Coefficients::OneStep(OneStep { f, a, b, b_hat }) => {
+                [rows(Table::F, [f]), rows(Table::A, a), rows(Table::B, [b]), rows(Table::BHat, b_hat)]
+            }
+            Coefficients::Peer(Peer { alpha, a, r, b }) => [
+                rows(Table::Alpha, [alpha]),
+                rows(Table::PeerB, b),
+                rows(Table::PeerA, a),
+                rows(Table::PeerR, r),
+            ],
+        };
+        rows(Table::C, [&self.c]).into_iter().chain(tables.into_iter().flatten()).collect()
+    }
+
     /// The values given to the parameters.
     pub fn param_values(&self) -> Vec<Rational> {
         self.params.iter().map(|param| param.value.clone()).collect()
@@ -267,7 +295,9 @@ impl Tableau {
             at: impl Fn(&T) -> Result<T, Pole>,
         ) -> Result<Vec<T>, (Place, Pole)> {
             let entry = |(column, entry)| at(entry).map_err(|pole| (Place { table, row, column }, pole));
-            entries.iter().enumerate().map(entry).collect()
+            // Backwards, so that a written entry is blamed before the first column that it spoils.
+            let values: Result<Vec<T>, _> = entries.iter().enumerate().rev().map(entry).collect();
+            Ok(values?.into_iter().rev().collect())
         }
         if self.params.is_empty() {
             return Ok(self.clone());

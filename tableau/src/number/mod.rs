@@ -1,6 +1,7 @@
 //! Exact numbers: fractions, and ratios of polynomials in σ and the parameters.
 
-pub(crate) mod gcd;
+mod factor;
+mod gcd;
 pub(crate) mod int;
 pub(crate) mod monomial;
 pub(crate) mod poly;
@@ -17,6 +18,7 @@ use poly::Poly;
 use ratio::Ratio;
 pub use rational::Rational;
 
+use crate::print::{Notation, Printer};
 use crate::{budget, limits};
 
 /// A ratio of polynomials in σ and the parameters, in lowest terms; most often a plain fraction.
@@ -244,6 +246,6 @@ impl Hash for Number {
 
 impl std::fmt::Debug for Number {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}", self.coefficient)
+        f.write_str(&Printer::new(Notation::Source, &[]).number(self))
     }
 }

@@ -1,41 +1,75 @@
-//! From text or tokens to declarations. (Interface only: the parser follows.)
-//!
-//! Also to come, for files: `SourceFile::new(name, text)`, `SourceFile::from_bytes(name, &[u8])`,
-//! `.parse() -> Parsed` (bare declarations, or the `tableau!` calls of Rust code), `.render(&Diagnostic) -> String`.
-//! For display: `Tableau::{to_text, to_latex, to_source}() -> String`.
-//! In `phistep-orders`: `prove(&Tableau) -> Checked` (orders only, for the macro) and
-//! `examine(&Tableau) -> Checked` (with every condition), `Checked { report: Option<Report>, diagnostics }`.
+//! From text or tokens to declarations.
 
-use proc_macro2::TokenStream;
+pub(crate) mod ast;
+mod attribute;
+mod cursor;
+mod expr;
+mod item;
+mod lexer;
+mod literal;
+mod macro_input;
+mod statement;
 
-use crate::{Diagnostic, Parsed, Span};
+use cursor::Cursor;
+pub(crate) use cursor::excerpt;
+use lexer::{Kind, Token};
+pub use macro_input::MacroInput;
 
-/// Reads the declarations of a text. Spans are byte offsets.
-pub fn parse(_text: &str) -> Parsed {
-    todo!()
+use crate::{Diagnostic, Parsed, Span, limits};
+
+/// More errors than this help nobody.
+const MOST_ERRORS: usize = 20;
+
+/// Reads the declarations of a text: those in its `tableau!` calls if it has any, and otherwise bare
+/// ones. Spans are byte offsets.
+pub fn parse(text: &str) -> Parsed {
+    parse_file(text, false)
 }
 
-/// The tokens of a `tableau!` call, which spans refer to.
-pub struct MacroInput;
-
-impl MacroInput {
-    /// Takes the tokens between the call's delimiters.
-    pub fn new(_tokens: TokenStream) -> Self {
-        todo!()
+/// As [`parse`], but Rust code has no bare declarations.
+pub(crate) fn parse_file(text: &str, is_rust: bool) -> Parsed {
+    let mut parsed = Parsed::default();
+    if text.len() > limits::FILE_BYTES {
+        let message = format!("the text is past the limit of {} bytes", limits::FILE_BYTES);
+        parsed.errors.push(Diagnostic::new(Span::default(), message));
+        return parsed;
     }
-
-    /// Reads the declarations.
-    pub fn parse(&self) -> Parsed {
-        todo!()
+    let tokens = lexer::lex(text);
+    let calls = calls(&tokens);
+    if calls.is_empty() && !is_rust {
+        return item::declarations(&tokens);
     }
-
-    /// The original tokens of an attribute, a visibility or a name in a [`Header`](crate::Header).
-    pub fn tokens(&self, _span: Span) -> TokenStream {
-        todo!()
+    // A call with `$` in it is part of another macro's definition.
+    for call in calls.into_iter().filter(|call| !call.iter().any(|token| token.is('$'))) {
+        let part = item::declarations(call);
+        parsed.declarations.extend(part.declarations);
+        parsed.errors.extend(part.errors);
     }
+    parsed
+}
 
-    /// A `compile_error!` item that shows the diagnostic at its place.
-    pub fn compile_error(&self, _diagnostic: &Diagnostic) -> TokenStream {
-        todo!()
+/// What stands between the delimiters of each `tableau!` call.
+fn calls(tokens: &[Token]) -> Vec<&[Token]> {
+    let (mut cursor, mut calls) = (Cursor::new(tokens, Span::default()), Vec::new());
+    while let [name, bang, open, ..] = cursor.rest {
+        cursor.take(1);
+        if name.is_word("tableau") && bang.is('!') && matches!(open.kind, Kind::Punct('{' | '(' | '[')) {
+            cursor.take(1);
+            // Only its own kind of delimiter counts, so that a lost `)` is reported where it is.
+            let close = if open.is('{') {
+                '}'
+            } else if open.is('(') {
+                ')'
+            } else {
+                ']'
+            };
+            let mut depth = 0;
+            let end = cursor.rest.iter().position(|token| {
+                depth += i32::from(token.kind == open.kind) - i32::from(token.is(close));
+                depth == 0
+            });
+            calls.push(&cursor.take(end.unwrap_or(usize::MAX))[1..]);
+        }
     }
+    calls
 }

@@ -1,0 +1,136 @@
+//! From a declaration as written to a [`Tableau`].
+//!
+//! The phases run in turn, and one that finds a mistake is the last, so no error is another's echo.
+
+mod layout;
+mod rows;
+mod scope;
+mod validate;
+
+use std::collections::BTreeMap;
+
+use layout::Layout;
+use scope::Scope;
+
+use crate::print::{Notation, Printer};
+use crate::syntax::ast::{ExprKind, Scheme};
+use crate::{Diagnostic, Family, Header, Number, Param, Phi, Place, Pole, Rational, Span, Table, Tableau};
+
+/// A declaration whose expressions all have values.
+struct Values<'a> {
+    header: &'a Header,
+    scheme: &'a Scheme,
+    layout: &'a Layout<'a>,
+    params: Vec<Param>,
+    given: Vec<Rational>,
+    c: Vec<Number>,
+    /// Each row's own scale: α for a peer scheme, otherwise c.
+    alpha: Vec<Number>,
+    /// The entries written, with `None` for `_`.
+    entries: BTreeMap<Place, Option<Phi>>,
+}
+
+pub(crate) fn tableau(header: &Header, scheme: &Scheme) -> Result<Tableau, Vec<Diagnostic>> {
+    let layout = Layout::new(header, &scheme.body)?;
+    let mut scope = Scope::new(scheme, &layout)?;
+    let values = match Values::new(header, scheme, &layout, &mut scope) {
+        Some(values) if scope.errors.is_empty() => values,
+        _ => return Err(scope.errors),
+    };
+    values.check_nodes().and_then(|()| values.check_scales(&scope.scales)).map_err(|error| vec![error])?;
+    let tableau = Tableau {
+        header: header.clone(),
+        family: scheme.family,
+        claims: scheme.claims,
+        grouping: scheme.grouping,
+        params: values.params.clone(),
+        c: values.c.clone(),
+        coefficients: if scheme.family == Family::Peer { values.peer()? } else { values.one_step()? },
+        spans: layout.cells.iter().map(|(place, cell)| (*place, cell.span)).collect(),
+        work: 0,
+    };
+    values.check_member(&tableau).map_err(|error| vec![error])?;
+    Ok(tableau)
+}
+
+impl<'a> Values<'a> {
+    fn new(
+        header: &'a Header,
+        scheme: &'a Scheme,
+        layout: &'a Layout<'a>,
+        scope: &mut Scope<'a>,
+    ) -> Option<Self> {
+        for definition in &scheme.body.lets {
+            scope.name(&definition.name, definition.span);
+        }
+        let mut nodes = |table| -> Vec<_> {
+            (0..layout.stages).map(|i| scope.node(table, i, header.name_span)).collect()
+        };
+        let (c, alpha) = (nodes(Table::C), nodes(Table::Alpha));
+        let mut entries = BTreeMap::new();
+        for (&place, cell) in &layout.cells {
+            let own = match place.table {
+                Table::C | Table::Alpha => continue,
+                Table::B | Table::BHat => Some(&Number::ONE),
+                Table::F => alpha[place.column].as_ref(),
+                _ => alpha[place.row].as_ref(),
+            };
+            if matches!(cell.expr.kind, ExprKind::Hole) && place.table != Table::F {
+                entries.insert(place, None);
+            } else if let Some(value) = own.and_then(|own| scope.value(cell.expr, Some(own))) {
+                if place.table == Table::PeerB && value.as_number().is_none() {
+                    scope.fail::<()>(Diagnostic::new(
+                        cell.expr.span,
+                        "an entry of `B` must be free of φ-functions",
+                    ));
+                }
+                entries.insert(place, Some(value));
+            }
+        }
+        let (mut params, mut given) = (Vec::new(), Vec::new());
+        for param in &scheme.body.params {
+            let number = scope.constant(&param.value, "a parameter's value")?;
+            let known = number.params().iter().all(|&other| other < given.len());
+            let value = match known.then(|| number.at(&given)) {
+                Some(Ok(value)) => value.as_rational()?.clone(),
+                Some(Err(_)) => return scope.fail(Diagnostic::new(param.value.span, "division by zero")),
+                None => {
+                    let message = "a parameter's value can use only the parameters before it";
+                    return scope.fail(Diagnostic::new(param.value.span, message));
+                }
+            };
+            given.push(value.clone());
+            params.push(Param { name: param.name.clone(), value });
+        }
+        let (c, alpha) = (c.into_iter().collect::<Option<_>>()?, alpha.into_iter().collect::<Option<_>>()?);
+        Some(Self { header, scheme, layout, params, given, c, alpha, entries })
+    }
+
+    /// Prints for messages, in a form that can be pasted into the tableau.
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(Notation::Source, &self.params)
+    }
+
+    /// Where an entry is written, or else its row, or else the scheme's name.
+    fn span(&self, place: Place) -> Span {
+        let row = || self.layout.rows.get(&(place.table, place.row)).copied();
+        self.layout.cells.get(&place).map(|cell| cell.span).or_else(row).unwrap_or(self.header.name_span)
+    }
+
+    fn pole(&self, what: &str, span: Span, pole: &Pole) -> Diagnostic {
+        let involved = pole.factor.params();
+        let values: Vec<_> = involved
+            .iter()
+            .map(|&i| format!("`{} = {}`", self.params[i].name, self.params[i].value))
+            .collect();
+        let error = Diagnostic::new(span, format!("{what} has a pole at {}", values.join(", ")))
+            .note(format!("it divides by `{}`", crate::print::shorten(self.printer().number(&pole.factor))))
+            .help(format!(
+                "give {} another value",
+                if values.len() == 1 { "the parameter" } else { "one of these parameters" }
+            ));
+        involved
+            .iter()
+            .fold(error, |error, &i| error.see(self.scheme.body.params[i].span, "the value is given here"))
+    }
+}

@@ -1,0 +1,64 @@
+//! `#[order(…)]` and `#[grouping(…)]`.
+
+use super::cursor::{Cursor, Parse, excerpt};
+use super::lexer::{Kind, Token};
+use crate::{Claim, Claims, Diagnostic, Grouping, nearest};
+
+/// The position of `token` among `words`, or an error that says what it could have been.
+pub(super) fn one_of(token: &Token, what: &str, words: &[&str]) -> Parse<usize> {
+    words.iter().position(|word| token.is_word(word)).ok_or_else(|| {
+        let help = match nearest(&token.text, words.iter().copied()) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!("write one of `{}`", words.join("`, `")),
+        };
+        Diagnostic::new(token.span, format!("unknown {what} `{}`", excerpt(&token.text))).help(help).into()
+    })
+}
+
+impl Cursor<'_> {
+    /// Reads from after the word `order`, and adds to the claims of earlier attributes.
+    pub(super) fn claims(&mut self, claims: &mut Claims) -> Parse<()> {
+        self.expect('(')?;
+        while !self.eat(')') {
+            let start = self.span();
+            let slot = match self.take_if(|token| token.kind == Kind::Name) {
+                None => &mut claims.stiff,
+                Some(word) if word.is_word("stiff") => {
+                    let error = Diagnostic::new(start, "the stiff order is written without a name");
+                    return Err(error.help("write it first, as in `#[order(4, embedded = 3)]`").into());
+                }
+                Some(word) => {
+                    let kind = one_of(word, "kind of order", &["embedded", "classical", "smooth"])?;
+                    self.expect('=')?;
+                    match kind {
+                        0 => &mut claims.embedded,
+                        1 => &mut claims.classical,
+                        _ => &mut claims.smooth,
+                    }
+                }
+            };
+            let claim = Claim { order: self.count("an order")?, span: start.to(self.previous) };
+            if let Some(first) = slot.replace(claim) {
+                return Err(Diagnostic::new(claim.span, "this order is claimed twice")
+                    .see(first.span, "first here")
+                    .into());
+            }
+            if !self.eat(',') && !self.at(')') {
+                return Err(self.expected("`,` or `)`").into());
+            }
+        }
+        self.expect(']')
+    }
+
+    /// Reads from after the word `grouping`.
+    pub(super) fn grouping(&mut self, grouping: &mut Option<Grouping>) -> Parse<()> {
+        self.expect('(')?;
+        let word = self.name("`auto`, `stages` or `vectors`")?;
+        let chosen = Grouping::ALL[one_of(word, "grouping", &Grouping::ALL.map(Grouping::name))?];
+        if grouping.replace(chosen).is_some() {
+            return Err(Diagnostic::new(word.span, "the grouping is given twice").into());
+        }
+        self.expect(')')?;
+        self.expect(']')
+    }
+}

@@ -1,0 +1,197 @@
+//! Declarations: `ATTRIBUTES VISIBILITY struct Name: Family { … }`.
+
+use super::ast::Scheme;
+use super::attribute::one_of;
+use super::cursor::{Cursor, Parse};
+use super::lexer::{Kind, Token, join};
+use super::{MOST_ERRORS, statement};
+use crate::{
+    Attribute, Claims, Declaration, Diagnostic, Family, Grouping, Header, Parsed, Span, budget, limits,
+    resolve,
+};
+
+/// What is known of a declaration so far.
+#[derive(Default)]
+struct Draft {
+    header: Header,
+    claims: Claims,
+    grouping: Option<Grouping>,
+    /// The tokens that decide the tableau.
+    source: Vec<Token>,
+    errors: Vec<Diagnostic>,
+}
+
+fn span_of(tokens: &[Token]) -> Span {
+    tokens.first().zip(tokens.last()).map_or_else(Span::default, |(first, last)| first.span.to(last.span))
+}
+
+pub(super) fn declarations(tokens: &[Token]) -> Parsed {
+    let mut parsed = Parsed::default();
+    let mut cursor = Cursor::new(tokens, Span::default());
+    while cursor.rest.iter().any(|token| token.kind != Kind::Doc) && parsed.errors.len() < MOST_ERRORS {
+        if cursor.eat(';') {
+            continue;
+        }
+        let mut draft = Draft::default();
+        match draft.header(&mut cursor) {
+            Ok(()) => parsed.declarations.push(draft.finish(&mut cursor)),
+            Err(error) => {
+                parsed.errors.push(*error);
+                cursor.take(1);
+                skip_to_next(&mut cursor);
+            }
+        }
+    }
+    parsed
+}
+
+/// Moves to where the next declaration starts, and returns what it passed.
+fn skip_to_next<'a>(cursor: &mut Cursor<'a>) -> &'a [Token] {
+    let rest = cursor.rest;
+    let Some(keyword) = rest.iter().position(|token| token.is_word("struct")) else {
+        return cursor.take(rest.len());
+    };
+    let last_end =
+        rest[..keyword].iter().rposition(|token| token.is('}') || token.is(';')).map_or(0, |i| i + 1);
+    let starts = |token: &Token| token.is('#') || token.kind == Kind::Doc || token.is_word("pub");
+    cursor.take(rest[last_end..keyword].iter().position(starts).map_or(keyword, |i| last_end + i))
+}
+
+impl Draft {
+    /// Reads up to the name, and fails only if there is none.
+    fn header(&mut self, cursor: &mut Cursor<'_>) -> Parse<()> {
+        while self.attribute(cursor)? {}
+        let start = cursor.rest;
+        if cursor.take_if(|token| token.is_word("pub")).is_some() && cursor.at('(') {
+            cursor.group().ok_or_else(|| unclosed(cursor))?;
+        }
+        let visibility = &start[..start.len() - cursor.rest.len()];
+        (self.header.visibility, self.header.visibility_span) = (join(visibility), span_of(visibility));
+        let missing =
+            cursor.expected("`struct`").help("a scheme is declared as `struct Name: RungeKutta { … }`");
+        match cursor.rest {
+            [keyword, ..] if keyword.is_word("struct") => _ = cursor.take(1),
+            [_, colon, ..] if colon.is(':') => self.errors.push(missing),
+            [wrong, _, colon, ..] if wrong.kind == Kind::Name && colon.is(':') => {
+                self.errors.push(missing);
+                cursor.take(1);
+            }
+            _ => return Err(missing.into()),
+        }
+        let name = cursor.name("the scheme's name")?;
+        self.header.name = name.text.strip_prefix("r#").unwrap_or(&name.text).to_owned();
+        self.header.name_span = name.span;
+        self.source.extend_from_slice(&start[..start.len() - cursor.rest.len()]);
+        Ok(())
+    }
+
+    /// Reads one attribute or doc comment, and says whether there was one.
+    fn attribute(&mut self, cursor: &mut Cursor<'_>) -> Parse<bool> {
+        let start = cursor.rest;
+        let name = if cursor.take_if(|token| token.kind == Kind::Doc).is_some() {
+            "doc"
+        } else if cursor.eat('#') {
+            let inner = cursor.eat('!');
+            if !cursor.at('[') {
+                return Err(cursor.expected("`[`").help("a comment starts with `//`").into());
+            }
+            let group = cursor.group().ok_or_else(|| unclosed(cursor))?;
+            if inner {
+                return Ok(true);
+            }
+            &group[1].text
+        } else {
+            return Ok(false);
+        };
+        let tokens = &start[..start.len() - cursor.rest.len()];
+        let arguments = || Cursor::new(&tokens[3..], tokens[2].span);
+        let read = match name {
+            "order" => arguments().claims(&mut self.claims),
+            "grouping" => arguments().grouping(&mut self.grouping),
+            _ => {
+                let span = span_of(tokens);
+                // In a file no compiler would object, and a false claim would go unchecked.
+                match crate::nearest(name, ["order", "grouping"]).filter(|_| name != "serde") {
+                    Some(meant) => self.errors.push(
+                        Diagnostic::new(tokens[2].span, format!("unknown attribute `{name}`"))
+                            .help(format!("did you mean `{meant}`?")),
+                    ),
+                    None => {
+                        self.header.attributes.push(Attribute { name: name.into(), text: join(tokens), span })
+                    }
+                }
+                return Ok(true);
+            }
+        };
+        self.source.extend_from_slice(tokens);
+        self.errors.extend(read.err().map(|error| *error));
+        Ok(true)
+    }
+
+    /// Reads from after the name to the closing brace.
+    fn contents(&mut self, cursor: &mut Cursor<'_>) -> Parse<(Family, Vec<Token>)> {
+        const FAMILIES: [Family; 3] = [Family::Rosenbrock, Family::RungeKutta, Family::Peer];
+        let start = cursor.rest;
+        if !cursor.eat(':') {
+            return Err(cursor
+                .expected("`:` and a family")
+                .help("write `: Rosenbrock`, `: RungeKutta` or `: Peer`")
+                .into());
+        }
+        let family =
+            FAMILIES[one_of(cursor.name("a family")?, "family", &["Rosenbrock", "RungeKutta", "Peer"])?];
+        cursor.expect('{')?;
+        let mut depth = 1;
+        let end = cursor.rest.iter().take_while(|token| !token.is_word("struct")).position(|token| {
+            depth += i32::from(token.is('{')) - i32::from(token.is('}'));
+            depth == 0
+        });
+        let Some(end) = end else {
+            let open_ended =
+                cursor.rest.last().filter(|token| token.kind == Kind::Other && token.text.contains('}'));
+            return Err(Box::new(match open_ended {
+                Some(token) => Diagnostic::new(token.span, "this comment or quotation is never closed"),
+                None => Diagnostic::new(cursor.previous, "this `{` is never closed"),
+            }));
+        };
+        if end > limits::TOKENS {
+            let message = format!("`{}` is past the limit of {} tokens", self.header.name, limits::TOKENS);
+            return Err(Diagnostic::new(self.header.name_span, message).into());
+        }
+        cursor.take(end + 1);
+        let code = start[..end + 4].iter().filter(|token| token.kind != Kind::Doc);
+        let from = self.source.len() + 3;
+        self.source.extend(code.cloned());
+        Ok((family, self.source[from..self.source.len() - 1].to_vec()))
+    }
+
+    fn finish(mut self, cursor: &mut Cursor<'_>) -> Declaration {
+        let tableau = match self.contents(cursor) {
+            Err(error) => {
+                skip_to_next(cursor);
+                self.errors.push(*error);
+                Err(self.errors)
+            }
+            Ok((family, tokens)) => {
+                let read = budget::within(limits::WORK, || {
+                    let body = statement::body(&tokens, family, &mut self.errors);
+                    if !self.errors.is_empty() {
+                        return Err(self.errors);
+                    }
+                    let grouping = self.grouping.unwrap_or_default();
+                    resolve::tableau(&self.header, &Scheme { family, claims: self.claims, grouping, body })
+                });
+                match read {
+                    Ok((tableau, work)) => tableau.map(|tableau| crate::Tableau { work, ..tableau }),
+                    Err(limit) => Err(vec![limit.diagnostic("reading", &self.header)]),
+                }
+            }
+        };
+        let tableau = tableau.map_err(|errors| errors.into_iter().take(MOST_ERRORS).collect());
+        Declaration { header: self.header, source: join(&self.source), tableau }
+    }
+}
+
+fn unclosed(cursor: &Cursor<'_>) -> Diagnostic {
+    Diagnostic::new(cursor.span(), "this bracket is never closed")
+}
