@@ -1,10 +1,39 @@
 //! Operators, φ-action engines and the time-stepping driver of phistep.
+//!
+//! This crate knows no scheme. Depend on `phistep`, which re-exports it with the `tableau!` macro and
+//! the catalogue.
 
+mod backend;
+mod driver;
+mod engine;
 mod error;
+mod event;
+mod global;
+mod integration;
+mod kernels;
+mod ode;
+mod operator;
+mod phi;
+mod scalar;
 mod scheme;
+mod solution;
+mod solver;
 
+pub use engine::{Action, Auto, Dense, Diagonal, Engine, Krylov, Leja};
 pub use error::Error;
+pub use event::Event;
+pub use global::Communicator;
+pub use integration::Integration;
+pub use ode::Ode;
+pub use operator::{DiagonalMatrix, Operator, SparseMatrix, Spectrum};
+pub use phi::{phi, phi_matrix};
+pub use scalar::Scalar;
 pub use scheme::{CompiledScheme, Scheme, Term};
+pub use solution::{Occurrence, Solution, SolveError, Stats, Termination};
+pub use solver::Solver;
+
+pub use num_complex::Complex64;
+pub use {nalgebra, nalgebra_sparse};
 
 /// What generated steppers need. Not public interface: it changes with the macro.
 #[doc(hidden)]

@@ -1,0 +1,133 @@
+//! Measuring errors and choosing step sizes.
+
+use super::Settings;
+use crate::Scalar;
+use crate::global::Global;
+use crate::kernels::{Sums, sweep};
+use crate::scheme::{Family, Layout};
+
+/// A scheme that steps with the lower order of its pair has a global error of about the tolerance
+/// to the power p/(p + 1). Below this tolerance its steps are shortened to make up for that.
+const PROPORTIONAL_BELOW: f64 = 1e-5;
+
+#[derive(Default)]
+pub struct Controller {
+    /// Multiplies both tolerances.
+    pub calibration: f64,
+    /// The estimate is O(h^power).
+    power: f64,
+    max_growth: f64,
+    /// The size and the error of the last accepted step.
+    previous: Option<(f64, f64)>,
+    rejected: bool,
+}
+
+/// A step's result in the weights of the tolerance.
+pub struct Measure {
+    /// Caliari and Ostermann's norm (5.1) of the estimate.
+    pub error: f64,
+    /// The root mean square of the new state, and that of the weights at it.
+    pub rms: f64,
+    pub weight: f64,
+    /// The size of an error that is sure to have norm at most 1, per component.
+    pub least_weight: f64,
+}
+
+/// Adds sums, except for the last, of which it keeps the least.
+struct Totals(Sums<3>, f64);
+
+impl std::ops::Add for Totals {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0, self.1.min(other.1))
+    }
+}
+
+fn modulus<T: Scalar>(x: T) -> f64 {
+    let square = x.modulus_squared();
+    if T::COMPLEX && (1e-290..1e290).contains(&square) { square.sqrt() } else { x.modulus() }
+}
+
+impl Controller {
+    pub fn new(layout: &Layout<'_>, settings: &Settings) -> Self {
+        let peer = matches!(layout.family, Family::Peer { .. });
+        let power = layout.estimate_order.map_or(layout.order, |order| order + 1).max(1);
+        let lag = f64::from(power.saturating_sub(layout.order)) / f64::from(layout.order.max(1));
+        let relative = settings.relative();
+        Self {
+            calibration: (relative / PROPORTIONAL_BELOW).powf(lag).max(1e-14 / relative).min(1.0),
+            power: power.into(),
+            // Weiner and Bruder's limit on σ.
+            max_growth: if peer { 1.5 } else { 5.0 },
+            previous: None,
+            rejected: false,
+        }
+    }
+
+    /// Measures `estimate` for a step from `old` to `new`. Not finite if any of them is not.
+    pub fn measure<T: Scalar>(
+        &self,
+        settings: &Settings,
+        [estimate, old, new]: [&[T]; 3],
+        count: usize,
+        global: &Global<'_>,
+    ) -> Measure {
+        let (relative, uniform) =
+            (settings.relative(), settings.absolute_each.is_none().then(|| settings.absolute(0)));
+        let Totals(Sums(mut sums), least) = sweep::<T, _, 0>(new.len(), [], |range, []| {
+            let (mut sums, mut least) = ([0.0; 3], f64::INFINITY);
+            let rows = estimate[range.clone()].iter().zip(&old[range.clone()]).zip(&new[range.clone()]);
+            for (i, ((estimate, old), new)) in range.zip(rows) {
+                let (absolute, old, size) =
+                    (uniform.unwrap_or_else(|| settings.absolute(i)), modulus(*old), modulus(*new));
+                let weight = absolute + relative * size;
+                sums[0] += estimate
+                    .unscale(absolute + relative * if old > size { old } else { size })
+                    .modulus_squared();
+                sums[1] += new.modulus_squared();
+                sums[2] += weight;
+                least = if weight < least { weight } else { least };
+            }
+            Totals(Sums(sums), least)
+        });
+        let mut least = [-least];
+        global.sum(&mut sums);
+        global.max(&mut least);
+        let count = count as f64;
+        let rms = global.root(sums[1], new) / count.sqrt();
+        Measure {
+            error: if rms.is_finite() { (sums[0] / count).sqrt() / self.calibration } else { f64::NAN },
+            rms,
+            weight: sums[2] / count,
+            least_weight: -least[0] * self.calibration,
+        }
+    }
+
+    /// The time in which the state changes by the fraction that an error of the tolerance suggests.
+    /// `speed` is the norm of u′. Unlike the usual rule it ignores u″, which the φ-functions absorb.
+    pub fn first_step(&mut self, settings: &Settings, speed: f64) -> f64 {
+        (self.previous, self.rejected) = (None, false);
+        let level = (settings.relative() * self.calibration).min(1e-2);
+        level.powf(self.power.recip() - 1.0) / speed
+    }
+
+    /// The factor for the step size after a step of size `h` with this error.
+    pub fn accept(&mut self, h: f64, error: f64) -> f64 {
+        let error = error.max(1e-10);
+        let mut factor = 0.9 * error.powf(-self.power.recip());
+        if let Some((earlier_h, earlier_error)) = self.previous.replace((h, error.max(1e-2))) {
+            // Gustafsson's predictive control shrinks the step before a rejection would.
+            factor = factor.min(factor * (h / earlier_h) * (earlier_error / error).powf(self.power.recip()));
+        }
+        factor.clamp(0.2, if std::mem::take(&mut self.rejected) { 1.0 } else { self.max_growth })
+    }
+
+    /// The factor after a rejection, for an error above 1 or for one that is NaN.
+    pub fn reject(&mut self, error: f64) -> f64 {
+        let again = std::mem::replace(&mut self.rejected, true);
+        // A second rejection shows that the error falls more slowly than its order promises.
+        let power = if again || self.previous.is_none() { 0.6 * self.power } else { self.power };
+        if error.is_nan() { 0.25 } else { (0.85 * error.powf(-power.recip())).clamp(0.1, 0.85) }
+    }
+}

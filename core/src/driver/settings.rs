@@ -1,0 +1,121 @@
+//! What a solver has been told, and whether it makes sense.
+
+use crate::engine::Config;
+use crate::scheme::{Family, Layout};
+use crate::{Error, Scalar};
+
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+const DEFAULT_MAX_STEPS: usize = 1_000_000;
+
+#[derive(Clone, Debug, Default)]
+pub enum Stepping {
+    #[default]
+    Adaptive,
+    Equal(usize),
+    /// The ends of all steps but the last.
+    Mesh(Vec<f64>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub stepping: Stepping,
+    pub tolerance: Option<f64>,
+    pub relative: Option<f64>,
+    pub absolute: Option<f64>,
+    pub absolute_each: Option<Vec<f64>>,
+    pub engine: Config,
+    pub first_step: Option<f64>,
+    pub min_step: Option<f64>,
+    pub max_step: Option<f64>,
+    pub max_steps: Option<usize>,
+    pub output_times: Vec<f64>,
+}
+
+fn positive(name: &'static str, value: Option<f64>) -> Result<(), Error> {
+    match value {
+        Some(value) if !(value > 0.0 && value.is_finite()) => {
+            Err(Error::invalid(name, format!("it is {value}, but must be positive and finite")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Whether `times` lead from the start of the span to its end.
+fn ordered(times: &[f64], (start, end): (f64, f64), strictly: bool) -> bool {
+    let path = || [start].into_iter().chain(times.iter().copied()).chain([end]);
+    path().zip(path().skip(1)).all(|(a, b)| (if end < start { a > b } else { a < b }) || !strictly && a == b)
+}
+
+impl Settings {
+    pub fn is_adaptive(&self) -> bool {
+        matches!(self.stepping, Stepping::Adaptive)
+    }
+
+    pub fn relative(&self) -> f64 {
+        self.relative.or(self.tolerance).or(self.absolute).unwrap_or(DEFAULT_TOLERANCE)
+    }
+
+    pub fn absolute(&self, component: usize) -> f64 {
+        match &self.absolute_each {
+            Some(each) => each[component],
+            None => self.absolute.or(self.tolerance).or(self.relative).unwrap_or(DEFAULT_TOLERANCE),
+        }
+    }
+
+    pub fn max_steps(&self) -> usize {
+        self.max_steps.unwrap_or(if self.is_adaptive() { DEFAULT_MAX_STEPS } else { usize::MAX })
+    }
+
+    pub fn validate<T: Scalar>(
+        &self,
+        layout: &Layout<'_>,
+        span: (f64, f64),
+        u0: &[T],
+        breakpoints: &[f64],
+    ) -> Result<(), Error> {
+        positive("tolerance", self.tolerance)?;
+        positive("relative_tolerance", self.relative)?;
+        positive("absolute_tolerance", self.absolute)?;
+        positive("first_step", self.first_step)?;
+        positive("min_step", self.min_step)?;
+        positive("max_step", self.max_step.map(|step| if step == f64::INFINITY { 1.0 } else { step }))?;
+        self.absolute_each
+            .iter()
+            .flatten()
+            .try_for_each(|each| positive("absolute_tolerances", Some(*each)))?;
+        self.engine.validate()?;
+        let has_tolerance =
+            self.tolerance.or(self.relative).or(self.absolute).is_some() || self.absolute_each.is_some();
+
+        let (name, reason) = if !(span.1 - span.0).is_finite() {
+            ("span", format!("it is ({}, {}), but must be finite", span.0, span.1))
+        } else if let Some(i) = u0.iter().position(|u| !u.is_finite()) {
+            ("u0", format!("component {i} is {}, but must be finite", u0[i]))
+        } else if let Some(each) = self.absolute_each.as_ref().filter(|each| each.len() != u0.len()) {
+            ("absolute_tolerances", format!("there are {}, but `u0` has {} components", each.len(), u0.len()))
+        } else if matches!(self.stepping, Stepping::Equal(0)) {
+            ("steps", "there must be at least one".into())
+        } else if matches!(&self.stepping, Stepping::Mesh(times) if !ordered(times, span, true)) {
+            ("mesh", "the times must lie strictly inside the span, in the order of the solve".into())
+        } else if has_tolerance && !self.is_adaptive() {
+            let reason = "fixed steps cannot promise a tolerance; set one or the other (the engine has a `tolerance` of its own)";
+            ("steps", reason.into())
+        } else if self.max_steps == Some(0) {
+            ("max_steps", "it must be at least 1".into())
+        } else if self.min_step.zip(self.max_step).is_some_and(|(min, max)| min > max) {
+            ("min_step", "it must not exceed `max_step`".into())
+        } else if !ordered(&self.output_times, span, false) {
+            ("output_at", "the times must lie in the span, in the order of the solve".into())
+        } else if breakpoints.iter().any(|t| t.is_nan()) {
+            ("breakpoints", "one of them is NaN".into())
+        } else if self.is_adaptive()
+            && layout.estimate_order.is_none()
+            && !matches!(layout.family, Family::Peer { .. })
+        {
+            return Err(Error::NoEstimator { scheme: layout.name.into() });
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid(name, reason))
+    }
+}

@@ -1,0 +1,190 @@
+//! The right-hand side as a scheme sees it: an operator T, and the rest g.
+
+use super::differences::Differences;
+use crate::engine::Facts;
+use crate::kernels::{self, Base};
+use crate::ode::Jacobian;
+use crate::operator::{Prepared, Storage};
+use crate::{Error, Ode, Scalar};
+
+/// Where T comes from.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Split {
+    /// The problem's linear part.
+    #[default]
+    Linear,
+    /// The user's Jacobian.
+    Exact,
+    /// Finite differences; of g alone if there is a linear part.
+    Differences,
+}
+
+#[derive(Default)]
+pub struct System<T> {
+    pub split: Split,
+    /// Whether [`evaluate`](Self::evaluate) gives the problem's g, and not f.
+    pub uses_g: bool,
+    pub facts: Facts,
+    /// A Jacobian known only by products may be linear over the reals alone, as that of |u|²u is.
+    pub real_linear: bool,
+    /// The times at which f may be evaluated: strictly between two breakpoints.
+    pub window: [f64; 2],
+    pub differences: Differences<T>,
+    pub rhs_evals: usize,
+    linear: Prepared<T>,
+    jacobian: Prepared<T>,
+    scratch: Vec<T>,
+}
+
+/// The point of linearisation, with the value of [`System::evaluate`] there.
+#[derive(Clone, Copy)]
+pub struct Point<'a, T> {
+    pub t: f64,
+    pub u: &'a [T],
+    pub value: &'a [T],
+}
+
+impl<T: Scalar> System<T> {
+    pub fn start(&mut self, ode: &Ode<'_, T>, rosenbrock: bool, dim: usize) -> Result<(), Error> {
+        let (mut total, mut widest) = ([dim as f64], [dim as f64]);
+        ode.global.sum(&mut total);
+        ode.global.max(&mut widest);
+        self.facts = Facts {
+            dim,
+            global_dim: total[0] as usize,
+            widest_dim: widest[0] as usize,
+            distributed: ode.global.is_distributed(),
+            noise: f64::EPSILON,
+            ..Facts::default()
+        };
+        if let Some(a) = &ode.linear {
+            self.linear.examine(&**a, "a", dim, &ode.global)?;
+        }
+        let callbacks = ode.callbacks.borrow();
+        self.split = match callbacks.jacobian {
+            _ if ode.linear.is_some() && !rosenbrock => Split::Linear,
+            Jacobian::Differences => Split::Differences,
+            _ => Split::Exact,
+        };
+        self.uses_g = ode.linear.is_some() && self.split != Split::Exact;
+        let stored = matches!(&callbacks.jacobian, Jacobian::Operator(j) if !matches!(j.operator().storage(), Storage::Hidden));
+        self.real_linear = T::COMPLEX && self.split != Split::Linear && !stored;
+        if self.split == Split::Linear {
+            self.facts.constant = true;
+            self.facts.adopt(&self.linear);
+        }
+        Ok(())
+    }
+
+    pub fn inside(&self, t: f64) -> f64 {
+        t.max(self.window[0]).min(self.window[1])
+    }
+
+    /// The function whose differences the scheme takes: g or f.
+    #[inline]
+    pub fn evaluate(&mut self, ode: &Ode<'_, T>, t: f64, u: &[T], out: &mut [T]) {
+        let (t, callbacks) = (self.inside(t), &mut *ode.callbacks.borrow_mut());
+        self.rhs_evals += 1;
+        match (&ode.linear, &mut callbacks.fused) {
+            (Some(_), Some(fused)) if !self.uses_g => fused(t, u, out),
+            (Some(a), None) if !self.uses_g => {
+                (callbacks.function)(t, u, out);
+                self.scratch.resize(u.len(), T::ZERO);
+                self.linear.apply(&**a, u, &mut self.scratch);
+                kernels::combine(out, 1.0, &[(T::ONE, &self.scratch)]);
+            }
+            _ => (callbacks.function)(t, u, out),
+        }
+    }
+
+    /// `f = A u + g`.
+    #[inline]
+    pub fn add_linear(&self, ode: &Ode<'_, T>, u: &[T], g: &[T], f: &mut [T]) {
+        let Some(a) = &ode.linear else { return };
+        if let Some(diagonal) = self.linear.diagonal(&**a) {
+            return kernels::hadamard(f, Base::Other(g), &[[diagonal, u]]);
+        }
+        self.linear.apply(&**a, u, f);
+        kernels::combine(f, 1.0, &[(T::ONE, g)]);
+    }
+
+    /// Moves the Jacobian to a new point.
+    pub fn linearise(&mut self, ode: &Ode<'_, T>, t: f64, u: &[T]) -> Result<(), Error> {
+        self.facts.version += 1;
+        match &mut ode.callbacks.borrow_mut().jacobian {
+            Jacobian::Operator(jacobian) => {
+                jacobian.refresh(self.inside(t), u);
+                self.jacobian.examine(jacobian.operator(), "jacobian", u.len(), &ode.global)?;
+                self.facts.adopt(&self.jacobian);
+            }
+            Jacobian::Differences => self.facts.noise = self.differences.noise(),
+            Jacobian::Product(_) => {}
+        }
+        Ok(())
+    }
+
+    /// `y = T x`; or, unless `whole`, the derivative of [`evaluate`](Self::evaluate) times x.
+    pub fn product(&mut self, ode: &Ode<'_, T>, at: Point<'_, T>, whole: bool, x: &[T], y: &mut [T]) {
+        let linear = ode.linear.as_ref().filter(|_| whole && self.uses_g);
+        if let Some(a) = linear {
+            self.linear.apply(&**a, x, y);
+        }
+        if self.split == Split::Linear {
+            return;
+        }
+        let t = self.inside(at.t);
+        let callbacks = &mut *ode.callbacks.borrow_mut();
+        match &mut callbacks.jacobian {
+            Jacobian::Product(product) => product(t, at.u, x, y),
+            Jacobian::Operator(jacobian) => self.jacobian.apply(jacobian.operator(), x, y),
+            Jacobian::Differences => {
+                let mut f = |u: &[T], out: &mut [T]| {
+                    self.rhs_evals += 1;
+                    (callbacks.function)(t, u, out);
+                };
+                let keep = f64::from(linear.is_some());
+                self.differences.product(&mut f, (at.u, at.value), x, (keep, y), &ode.global);
+            }
+        }
+    }
+
+    /// Calls `with` on the diagonal of T, which [`Facts::diagonal`] must have promised.
+    #[inline]
+    pub fn with_diagonal<R>(&self, ode: &Ode<'_, T>, with: impl FnOnce(Option<&[T]>) -> R) -> R {
+        match (&ode.linear, &ode.callbacks.borrow().jacobian) {
+            (Some(a), _) if self.split == Split::Linear => with(self.linear.diagonal(&**a)),
+            (_, Jacobian::Operator(jacobian)) => with(self.jacobian.diagonal(jacobian.operator())),
+            _ => with(None),
+        }
+    }
+
+    /// `ft = h ∂f/∂t`. Returns false, and leaves `ft` unspecified, if that is zero.
+    pub fn time_derivative(
+        &mut self,
+        ode: &Ode<'_, T>,
+        at: Point<'_, T>,
+        h: f64,
+        ft: &mut [T],
+        spare: &mut [T],
+    ) -> bool {
+        let t = self.inside(at.t);
+        if let Some(derivative) = &mut ode.callbacks.borrow_mut().time_derivative {
+            derivative(t, at.u, ft);
+            kernels::combine(ft, h, &[]);
+            return true;
+        }
+        // One-sided, so as to stay within the step, and of second order. The offsets are exact.
+        let offset = (h.abs() / 8192.0).max(16.0 * f64::EPSILON * t.abs()).copysign(h);
+        let [near, far] = [1.0, 2.0].map(|i| self.inside(t + i * offset) - t);
+        self.evaluate(ode, t + near, at.u, ft);
+        if near == far || !ode.global.any(ft != at.value) {
+            return false;
+        }
+        self.evaluate(ode, t + far, at.u, spare);
+        let weights = [h / near * (far / (far - near)), -h / far * (near / (far - near))];
+        for ((ft, spare), value) in ft.iter_mut().zip(&*spare).zip(at.value) {
+            *ft = (*ft - *value).scale(weights[0]) + (*spare - *value).scale(weights[1]);
+        }
+        true
+    }
+}

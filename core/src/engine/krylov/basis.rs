@@ -1,0 +1,267 @@
+//! The Arnoldi recurrence, with incomplete or full orthogonalisation.
+//!
+//! Ã V_m = V_m H_m + h_{m+1,m} v_{m+1} e_mᵀ holds whatever coefficients are subtracted. Orthogonality
+//! only keeps the basis well conditioned, and the error estimate rests on the relation alone.
+
+use super::super::Linear;
+use super::super::substeps::Start;
+use crate::kernels::{self, Base, GROUP, as_reals_mut};
+use crate::{Error, Scalar};
+use smallvec::SmallVec;
+use std::mem::take;
+
+/// Slots through which the recurrence runs on once the stored ones are full.
+pub const RING: usize = 3;
+
+#[derive(Default)]
+pub struct Basis<T> {
+    pub vectors: Vec<Vec<T>>,
+    /// How many leading vectors keep their slot.
+    stored: usize,
+    /// Each vector is orthogonalised against this many.
+    length: usize,
+    lanczos: bool,
+    /// The extra components of the augmented vectors, `p` for each.
+    extra: Vec<T>,
+    p: usize,
+    /// Column j of H upward from its diagonal, at j · `length`.
+    columns: Vec<T>,
+    /// h_{j+1,j}.
+    pub lower: Vec<f64>,
+    /// The two factors by which each new vector was divided, so that it can be rebuilt bit for bit.
+    divisors: Vec<[f64; 2]>,
+    /// ‖v_j‖², which is 1 up to the rounding in Pythagoras's theorem.
+    squares: Vec<f64>,
+    sums: Vec<T>,
+}
+
+impl<T: Scalar> Basis<T> {
+    /// The size m of H.
+    pub fn size(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> T {
+        match column.checked_sub(row) {
+            Some(above) if above < self.length => self.columns[column * self.length + above],
+            None if row == column + 1 => T::from_real(self.lower[column]),
+            _ => T::ZERO,
+        }
+    }
+
+    pub fn extra(&self, j: usize) -> &[T] {
+        &self.extra[j * self.p..][..self.p]
+    }
+
+    fn slot(&self, j: usize) -> usize {
+        if j < self.stored { j } else { self.stored + (j - self.stored) % RING }
+    }
+
+    fn take(&mut self, slot: usize, dim: usize) -> Vec<T> {
+        if self.vectors.len() <= slot {
+            self.vectors.resize_with(slot + 1, Vec::new);
+        }
+        let mut vector = take(&mut self.vectors[slot]);
+        if vector.len() != dim {
+            vector = vec![T::ZERO; dim];
+        }
+        vector
+    }
+
+    pub fn begin(&mut self, start: &Start<'_, T>, length: usize, stored: usize, hermitian: bool) {
+        (self.length, self.stored, self.p) = (length, stored, start.tail.len());
+        self.lanczos = hermitian && length == 2 && self.p == 0;
+        self.columns.clear();
+        self.lower.clear();
+        self.divisors.clear();
+        self.squares.clear();
+        self.extra.clear();
+        self.extra.extend(start.extra());
+        let mut first = self.take(0, start.head.len());
+        kernels::combine(&mut first, 0.0, &[(T::from_real(start.norm.recip()), start.head)]);
+        self.vectors[0] = first;
+    }
+
+    /// The first block of Ã v_j, divided by the factor returned.
+    fn product(
+        &self,
+        a: &mut Linear<'_, T>,
+        h: f64,
+        start: &Start<'_, T>,
+        j: usize,
+        v: &[T],
+        w: &mut [T],
+    ) -> f64 {
+        a.apply(v, w);
+        if self.p == 0 {
+            return h;
+        }
+        let forcing: SmallVec<[_; 12]> = start.forcing(self.extra(j), 1.0).collect();
+        kernels::combine(w, h, &forcing);
+        1.0
+    }
+
+    /// Adds a column to H and a vector to the basis. Returns how much of Ã v_j was new, relative to
+    /// its norm.
+    pub fn extend(&mut self, a: &mut Linear<'_, T>, h: f64, start: &Start<'_, T>) -> Result<f64, Error> {
+        let j = self.size();
+        let mut w = self.take(self.slot(j + 1), a.facts.dim);
+        let scale = self.product(a, h, start, j, &self.vectors[self.slot(j)], &mut w);
+        if self.p > 0 {
+            self.extra.push(T::ZERO);
+            self.extra.extend_from_within(j * self.p..(j + 1) * self.p - 1);
+        }
+        self.columns.resize((j + 1) * self.length, T::ZERO);
+        let novelty = self.orthogonalise(a, j, scale, &mut w);
+        let slot = self.slot(j + 1);
+        self.vectors[slot] = w;
+        novelty
+    }
+
+    /// Leaves the coefficients of `scale` · w along v_j, v_{j−1}, … in `sums`, and returns its squared
+    /// norm before and after they are taken out. One global sum.
+    fn project(&mut self, a: &Linear<'_, T>, j: usize, scale: f64, w: &[T]) -> [f64; 2] {
+        let window = self.length.min(j + 1);
+        let measured = if self.lanczos { 1 } else { window };
+        let mut sums = take(&mut self.sums);
+        sums.clear();
+        sums.resize(window + 2, T::ZERO);
+        for first in (0..measured).step_by(GROUP) {
+            let group = first..measured.min(first + GROUP);
+            let vectors: SmallVec<[_; GROUP]> =
+                group.clone().map(|i| &self.vectors[self.slot(j - i)][..]).collect();
+            let squares = kernels::dots(w, &vectors, &mut sums[group]);
+            if first == 0 {
+                sums[window..].copy_from_slice(&squares.map(T::from_real));
+            }
+        }
+        a.global.sum(as_reals_mut(&mut sums));
+
+        let dot = |i: usize, k: usize| {
+            self.extra(i).iter().zip(self.extra(k)).fold(T::ZERO, |s, (x, y)| s + x.conjugate() * *y)
+        };
+        let before = scale * (scale * sums[window].real()) + dot(j + 1, j + 1).real();
+        let own = sums[window + 1].real() + dot(j, j).real();
+        for (i, sum) in sums[..window].iter_mut().enumerate() {
+            *sum = sum.scale(scale) + dot(j - i, j + 1);
+        }
+        self.squares.truncate(j);
+        self.squares.push(own);
+        if self.lanczos && j > 0 {
+            sums[1] = T::from_real(self.lower[j - 1] * own);
+        }
+        let mut after = before;
+        sums.truncate(window);
+        for (i, sum) in sums.iter_mut().enumerate() {
+            after -= sum.modulus_squared() / self.squares[j - i];
+            *sum = sum.unscale(self.squares[j - i]);
+        }
+        self.sums = sums;
+        [before, after]
+    }
+
+    /// w ← (`scale` · w − Σ coefficients_i v_{j−i}) / `divisor`, where v_k is in `slot(k)`.
+    fn subtract(
+        &self,
+        w: &mut [T],
+        scale: f64,
+        coefficients: &[T],
+        divisor: f64,
+        slot: &(impl Fn(usize) -> usize + Sync),
+    ) {
+        let summand = |i: usize| (-coefficients[i].unscale(divisor), &self.vectors[slot(i)][..]);
+        kernels::combine_with(w, scale / divisor, coefficients.len(), &summand);
+    }
+
+    /// Subtracts the coefficients in `sums` from the new vector, and adds them to H.
+    fn remove(&mut self, j: usize, scale: f64, divisor: f64, w: &mut [T]) {
+        self.subtract(w, scale, &self.sums, divisor, &|i| self.slot(j - i));
+        for k in 0..self.p {
+            let along =
+                self.sums.iter().enumerate().fold(T::ZERO, |sum, (i, c)| sum + *c * self.extra(j - i)[k]);
+            let x = &mut self.extra[(j + 1) * self.p + k];
+            *x = (*x - along).unscale(divisor);
+        }
+        self.columns[j * self.length..].iter_mut().zip(&self.sums).for_each(|(entry, c)| *entry += *c);
+    }
+
+    fn orthogonalise(
+        &mut self,
+        a: &Linear<'_, T>,
+        j: usize,
+        mut scale: f64,
+        w: &mut [T],
+    ) -> Result<f64, Error> {
+        let [before, mut after] = self.project(a, j, scale, w);
+        if !before.is_finite() {
+            return Err(Error::NonFinite { source: "a product with the operator" });
+        }
+        let mut whole = before;
+        if self.length > 2 && after < 0.5 * before {
+            // Classical Gram–Schmidt keeps a long basis orthogonal only if it is repeated.
+            self.remove(j, scale, 1.0, w);
+            scale = 1.0;
+            [whole, after] = self.project(a, j, scale, w);
+        }
+        // Pythagoras gives the new norm without a second global sum, unless it cancels.
+        let divisors = if after > 1e-6 * whole && after > 1e-280 {
+            self.remove(j, scale, after.sqrt(), w);
+            [after.sqrt(), 1.0]
+        } else {
+            self.remove(j, scale, 1.0, w);
+            let norm = self.extra(j + 1).iter().fold(a.global.norm(w), |norm, x| norm.hypot(x.modulus()));
+            let norm = if norm < f64::MIN_POSITIVE { 0.0 } else { norm };
+            if norm > 0.0 {
+                kernels::combine(w, norm.recip(), &[]);
+                self.extra[(j + 1) * self.p..].iter_mut().for_each(|x| *x = x.unscale(norm));
+            }
+            [1.0, norm]
+        };
+        self.divisors.push(divisors);
+        self.lower.push(divisors[0] * divisors[1]);
+        Ok(if before > 0.0 { self.lower[j] / before.sqrt() } else { 0.0 })
+    }
+
+    /// How many products [`combine`](Self::combine) will take.
+    pub fn rebuilds(&self) -> usize {
+        if self.size() < self.stored + RING { 0 } else { self.size() - self.stored }
+    }
+
+    /// `out = base + Σ_j coefficients[o · m + j] v_j` for each output o. Vectors that were not stored
+    /// are built again: that costs less than substeps, which give up the square-root growth of m.
+    pub fn combine(
+        &mut self,
+        a: &mut Linear<'_, T>,
+        h: f64,
+        start: &Start<'_, T>,
+        coefficients: &[T],
+        outputs: &mut [(&mut [T], Base<'_, T>)],
+    ) {
+        let m = self.size();
+        let chunk = if self.rebuilds() == 0 { m } else { self.stored };
+        for first in (0..m).step_by(chunk) {
+            let count = chunk.min(m - first);
+            for j in (first..first + count).filter(|_| first > 0) {
+                let mut w = self.take(j % chunk, a.facts.dim);
+                let scale = self.product(a, h, start, j - 1, &self.vectors[(j - 1) % chunk], &mut w);
+                let [divisor, norm] = self.divisors[j - 1];
+                self.subtract(&mut w, scale, &self.columns[2 * (j - 1)..2 * j], divisor, &|i| {
+                    (j - 1 - i) % chunk
+                });
+                if norm != 1.0 {
+                    kernels::combine(&mut w, norm.recip(), &[]);
+                }
+                self.vectors[j % chunk] = w;
+            }
+            for (group, outputs) in outputs.chunks_mut(GROUP).enumerate() {
+                let (mut outs, mut bases) = (<[&mut [T]; GROUP]>::default(), [Base::Keep; GROUP]);
+                for (o, (out, base)) in outputs.iter_mut().enumerate() {
+                    (outs[o], bases[o]) = (out, if first == 0 { *base } else { Base::Keep });
+                }
+                let summand =
+                    |o, j: usize| (coefficients[(group * GROUP + o) * m + first + j], &self.vectors[j][..]);
+                kernels::project(outs, bases, count, &summand);
+            }
+        }
+    }
+}

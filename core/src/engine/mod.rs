@@ -1,0 +1,71 @@
+//! Engines: ways to apply φ-functions of an operator to vectors.
+
+mod action;
+mod call;
+mod config;
+mod dense;
+mod diagonal;
+mod krylov;
+mod leja;
+mod substeps;
+
+pub use action::Action;
+pub use action::{Evaluator, Request};
+pub(crate) use call::{Act, Call, Facts, Linear, Target, Tolerance};
+pub use config::{Auto, Dense, Diagonal, Engine, Krylov, Leja};
+pub use config::{Config, Kind};
+
+use crate::{Error, Scalar};
+use substeps::Substeps;
+
+/// Up to this size, dense φ-functions cost less than the bookkeeping of a Krylov basis.
+const ALWAYS_DENSE: usize = 32;
+/// Up to this size, a constant Hermitian operator repays its eigendecomposition.
+const DIAGONALISED: usize = 256;
+
+/// The memory of all engines, of which a solve uses one.
+#[derive(Default)]
+pub(crate) struct Engines<T> {
+    chosen: Kind,
+    krylov: Substeps<krylov::Arnoldi<T>, T>,
+    leja: Substeps<leja::Newton<T>, T>,
+    dense: dense::Matrices<T>,
+    diagonal: diagonal::Tables<T>,
+}
+
+impl<T: Scalar> Engines<T> {
+    /// Chooses the engine, and forgets all that was learnt about earlier operators.
+    pub fn start(&mut self, config: &Config, facts: &Facts) -> Result<(), Error> {
+        config.validate()?;
+        let small = facts.dim <= if facts.constant && facts.hermitian { DIAGONALISED } else { ALWAYS_DENSE };
+        self.chosen = match config.kind {
+            Kind::Auto if facts.diagonal => Kind::Diagonal,
+            Kind::Auto if small && !facts.distributed => Kind::Dense,
+            Kind::Auto => Kind::Krylov,
+            Kind::Diagonal if !facts.diagonal => {
+                let reason = "the diagonal engine needs a `DiagonalMatrix`: as the linear part for \
+                              Runge–Kutta and peer schemes, as the Jacobian for Rosenbrock schemes";
+                return Err(Error::invalid("engine", reason));
+            }
+            Kind::Dense if facts.distributed || facts.dim > dense::MAX_DIM => {
+                let reason = format!(
+                    "the dense engine takes at most {} unknowns, on one process; use Krylov or Leja",
+                    dense::MAX_DIM
+                );
+                return Err(Error::invalid("engine", reason));
+            }
+            kind => kind,
+        };
+        self.engine().reset(config);
+        Ok(())
+    }
+
+    pub fn engine(&mut self) -> &mut dyn Act<T> {
+        match self.chosen {
+            Kind::Auto | Kind::Krylov => &mut self.krylov,
+            Kind::Leja => &mut self.leja,
+            Kind::Dense => &mut self.dense,
+            Kind::Diagonal => &mut self.diagonal,
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Events: zeros of a function along the solution.
+
+use crate::Scalar;
+use std::fmt;
+
+type Indicator<'a, T> = Box<dyn FnMut(f64, &[T]) -> f64 + 'a>;
+
+/// A change of sign of a continuous function e(t, u), to be located during a solve.
+///
+/// A zero at the very start is no event. In a distributed solve, e is the largest of the values
+/// that the processes return.
+pub struct Event<'a, T = f64> {
+    pub(crate) indicator: Indicator<'a, T>,
+    pub(crate) rising: bool,
+    pub(crate) falling: bool,
+    pub(crate) terminal: bool,
+}
+
+impl<'a, T: Scalar> Event<'a, T> {
+    /// Records every change of sign of the closure `|t, u|`, and lets the solve go on.
+    pub fn new(indicator: impl FnMut(f64, &[T]) -> f64 + 'a) -> Self {
+        Self { indicator: Box::new(indicator), rising: true, falling: true, terminal: false }
+    }
+
+    /// Counts only changes from negative to positive, in the direction of the solve.
+    #[must_use]
+    pub fn rising(self) -> Self {
+        Self { rising: true, falling: false, ..self }
+    }
+
+    /// Counts only changes from positive to negative, in the direction of the solve.
+    #[must_use]
+    pub fn falling(self) -> Self {
+        Self { rising: false, falling: true, ..self }
+    }
+
+    /// Ends the solve at the first occurrence.
+    #[must_use]
+    pub fn terminal(self) -> Self {
+        Self { terminal: true, ..self }
+    }
+}
+
+impl<T> fmt::Debug for Event<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Event")
+            .field("rising", &self.rising)
+            .field("falling", &self.falling)
+            .field("terminal", &self.terminal)
+            .finish_non_exhaustive()
+    }
+}

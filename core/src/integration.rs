@@ -1,0 +1,80 @@
+//! A solve in progress.
+
+use crate::driver::{Run, Task};
+use crate::{Error, Scalar, Solution, SolveError, Stats, Termination};
+use std::fmt;
+
+/// A solve that advances one step at a time, from [`Solver::start`](crate::Solver::start).
+///
+/// It takes the very steps that `solve` would, however long the caller pauses between them.
+pub struct Integration<'a, 'o, T = f64> {
+    task: Task<'a, 'o, T>,
+    run: &'a mut Run<T>,
+}
+
+impl<'a, 'o, T: Scalar> Integration<'a, 'o, T> {
+    pub(crate) fn new(task: Task<'a, 'o, T>, run: &'a mut Run<T>) -> Self {
+        Self { task, run }
+    }
+
+    /// Takes one accepted step, or none if the solve is finished.
+    ///
+    /// # Errors
+    ///
+    /// As [`Solver::solve`](crate::Solver::solve). An error finishes the solve.
+    pub fn step(&mut self) -> Result<(), SolveError<T>> {
+        T::backend().step(self.run, &self.task).map_err(|error| {
+            self.run.conclude(self.task.ode, Termination::Failed);
+            SolveError::new(error, self.run.record.clone())
+        })
+    }
+
+    /// Whether the end of the span, a terminal event or an error has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.run.termination.is_some()
+    }
+
+    /// The time reached.
+    pub fn time(&self) -> f64 {
+        self.run.time()
+    }
+
+    /// The state at that time.
+    pub fn state(&self) -> &[T] {
+        self.run.state()
+    }
+
+    /// The size of the last step, negative in a backward solve; `None` before the first.
+    pub fn step_size(&self) -> Option<f64> {
+        self.run.step_size()
+    }
+
+    /// The work so far.
+    pub fn stats(&self) -> Stats {
+        self.run.stats(self.task.ode)
+    }
+
+    /// Writes the state at any time of the last step to `out`.
+    ///
+    /// # Errors
+    ///
+    /// If `t` is outside the last step, `out` has the wrong length, or the engine fails.
+    pub fn state_at(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
+        T::backend().state_at(self.run, &self.task, t, out)
+    }
+
+    /// Ends the solve where it is.
+    pub fn finish(self) -> Solution<T> {
+        self.run.conclude(self.task.ode, Termination::Stopped);
+        std::mem::take(&mut self.run.record)
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Integration<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Integration")
+            .field("time", &self.time())
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,163 @@
+//! The problem: a right-hand side, and whatever else is known about it.
+
+use crate::global::Global;
+use crate::{Communicator, Event, Operator, Scalar};
+use std::cell::RefCell;
+use std::fmt;
+
+pub(crate) type Function<'a, T> = Box<dyn FnMut(f64, &[T], &mut [T]) + 'a>;
+type Product<'a, T> = Box<dyn FnMut(f64, &[T], &[T], &mut [T]) + 'a>;
+
+/// An operator with the closure that brings it up to date.
+pub(crate) trait Refreshed<T> {
+    fn refresh(&mut self, t: f64, u: &[T]);
+    fn operator(&self) -> &dyn Operator<T>;
+}
+
+impl<T: Scalar, A: Operator<T>, F: FnMut(f64, &[T], &mut A)> Refreshed<T> for (A, F) {
+    fn refresh(&mut self, t: f64, u: &[T]) {
+        (self.1)(t, u, &mut self.0);
+    }
+
+    fn operator(&self) -> &dyn Operator<T> {
+        &self.0
+    }
+}
+
+pub(crate) enum Jacobian<'a, T> {
+    Differences,
+    Product(Product<'a, T>),
+    Operator(Box<dyn Refreshed<T> + 'a>),
+}
+
+/// The user's closures, which may keep scratch space of their own.
+pub(crate) struct Callbacks<'a, T> {
+    /// f, or g if there is a linear part.
+    pub function: Function<'a, T>,
+    /// A u + g in one piece.
+    pub fused: Option<Function<'a, T>>,
+    pub jacobian: Jacobian<'a, T>,
+    pub time_derivative: Option<Function<'a, T>>,
+    pub events: Vec<Event<'a, T>>,
+}
+
+/// A system of ordinary differential equations, u′ = f(t, u).
+///
+/// Only the right-hand side is needed; all else saves time. Each closure must overwrite its whole
+/// output. With `Complex64` states f need not be holomorphic, unless its Jacobian is a stored matrix.
+pub struct Ode<'a, T = f64> {
+    pub(crate) callbacks: RefCell<Callbacks<'a, T>>,
+    pub(crate) linear: Option<Box<dyn Operator<T> + 'a>>,
+    pub(crate) autonomous: bool,
+    /// Ascending.
+    pub(crate) breakpoints: Vec<f64>,
+    pub(crate) global: Global<'a>,
+}
+
+impl<'a, T: Scalar> Ode<'a, T> {
+    /// u′ = f(t, u), from the closure `|t, u, du|`.
+    pub fn new(f: impl FnMut(f64, &[T], &mut [T]) + 'a) -> Self {
+        let callbacks = Callbacks {
+            function: Box::new(f),
+            fused: None,
+            jacobian: Jacobian::Differences,
+            time_derivative: None,
+            events: Vec::new(),
+        };
+        Self {
+            callbacks: RefCell::new(callbacks),
+            linear: None,
+            autonomous: false,
+            breakpoints: Vec::new(),
+            global: Global::default(),
+        }
+    }
+
+    /// u′ = A u + g(t, u), from an operator and the closure `|t, u, g|`.
+    ///
+    /// Runge–Kutta and peer schemes treat A exactly and need no Jacobian.
+    /// Rosenbrock schemes use the Jacobian of the whole.
+    pub fn semilinear(a: impl Operator<T> + 'a, g: impl FnMut(f64, &[T], &mut [T]) + 'a) -> Self {
+        Self { linear: Some(Box::new(a)), ..Self::new(g) }
+    }
+
+    /// Gives all of A u + g(t, u) as one closure `|t, u, du|`, where that is faster than its parts.
+    #[must_use]
+    pub fn rhs(mut self, f: impl FnMut(f64, &[T], &mut [T]) + 'a) -> Self {
+        let callbacks = self.callbacks.get_mut();
+        if self.linear.is_some() {
+            callbacks.fused = Some(Box::new(f));
+        } else {
+            callbacks.function = Box::new(f);
+        }
+        self
+    }
+
+    /// Gives products with the Jacobian of the whole right-hand side, A included, as the closure
+    /// `|t, u, v, jv|`. The default is finite differences.
+    #[must_use]
+    pub fn jacobian_product(mut self, product: impl FnMut(f64, &[T], &[T], &mut [T]) + 'a) -> Self {
+        self.callbacks.get_mut().jacobian = Jacobian::Product(Box::new(product));
+        self
+    }
+
+    /// Gives the Jacobian of the whole right-hand side, A included, as a matrix or another operator
+    /// that the closure `|t, u, operator|` refreshes once a step.
+    #[must_use]
+    pub fn jacobian<A: Operator<T> + 'a>(
+        mut self,
+        operator: A,
+        refresh: impl FnMut(f64, &[T], &mut A) + 'a,
+    ) -> Self {
+        self.callbacks.get_mut().jacobian = Jacobian::Operator(Box::new((operator, refresh)));
+        self
+    }
+
+    /// Gives ∂f/∂t, for Rosenbrock schemes, as the closure `|t, u, ft|`. The default is finite
+    /// differences.
+    #[must_use]
+    pub fn time_derivative(mut self, ft: impl FnMut(f64, &[T], &mut [T]) + 'a) -> Self {
+        self.callbacks.get_mut().time_derivative = Some(Box::new(ft));
+        self
+    }
+
+    /// Declares that f does not depend on t, which saves Rosenbrock schemes an evaluation a step.
+    #[must_use]
+    pub fn autonomous(mut self) -> Self {
+        self.autonomous = true;
+        self
+    }
+
+    /// Adds times at which f may jump. Steps end there, and f is only evaluated to either side.
+    #[must_use]
+    pub fn breakpoints(mut self, times: impl IntoIterator<Item = f64>) -> Self {
+        self.breakpoints.extend(times);
+        self.breakpoints.sort_by(f64::total_cmp);
+        self
+    }
+
+    /// Adds an event to watch for. Events are numbered from 0 in the order of these calls.
+    #[must_use]
+    pub fn event(mut self, event: Event<'a, T>) -> Self {
+        self.callbacks.get_mut().events.push(event);
+        self
+    }
+
+    /// Declares that the state is one slice of a distributed vector. Every process must run the same
+    /// solve; the closures and operators exchange whatever halos they need.
+    #[must_use]
+    pub fn distributed(mut self, communicator: impl Communicator + 'a) -> Self {
+        self.global = Global::new(communicator);
+        self
+    }
+}
+
+impl<T> fmt::Debug for Ode<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ode")
+            .field("semilinear", &self.linear.is_some())
+            .field("autonomous", &self.autonomous)
+            .field("breakpoints", &self.breakpoints)
+            .finish_non_exhaustive()
+    }
+}

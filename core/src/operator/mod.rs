@@ -1,0 +1,60 @@
+//! Linear operators.
+
+mod prepared;
+mod sparse;
+mod spectrum;
+mod stored;
+
+pub(crate) use prepared::Prepared;
+pub use sparse::SparseMatrix;
+pub use spectrum::Spectrum;
+pub use stored::DiagonalMatrix;
+
+use crate::Scalar;
+use nalgebra::DMatrix;
+use nalgebra_sparse::{CscMatrix, CsrMatrix};
+
+/// A square linear operator A.
+///
+/// nalgebra's `DMatrix`, `CsrMatrix` and `CscMatrix`, [`DiagonalMatrix`], [`SparseMatrix`], references
+/// to these, and closures `|x: &[T], y: &mut [T]|` are operators. Your own type needs only `apply`.
+pub trait Operator<T: Scalar> {
+    /// Overwrites `y` with A `x`. What `y` held before is unspecified.
+    fn apply(&self, x: &[T], y: &mut [T]);
+
+    /// The length of the vectors, if known. Other lengths are then refused with an error.
+    fn dim(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether A is symmetric or Hermitian, which lets Krylov use the cheaper Lanczos recurrence.
+    /// Stored matrices are examined and need not say.
+    fn is_hermitian(&self) -> bool {
+        false
+    }
+
+    /// Bounds on the eigenvalues, which save Leja a few products. Wrong bounds are corrected.
+    fn spectrum(&self) -> Option<Spectrum> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn storage(&self) -> Storage<'_, T> {
+        Storage::Hidden
+    }
+}
+
+/// The entries of an operator, where it shows them.
+pub enum Storage<'a, T> {
+    Hidden,
+    Diagonal(&'a [T]),
+    Dense(&'a DMatrix<T>),
+    Csr(&'a CsrMatrix<T>),
+    Csc(&'a CscMatrix<T>),
+}
+
+impl<T: Scalar, F: Fn(&[T], &mut [T])> Operator<T> for F {
+    fn apply(&self, x: &[T], y: &mut [T]) {
+        self(x, y);
+    }
+}

@@ -1,0 +1,86 @@
+//! An operator made ready for many products.
+
+use super::{Operator, SparseMatrix, Spectrum, Storage};
+use crate::global::Global;
+use crate::{Error, Scalar};
+
+/// What has been worked out about an operator, kept beside it.
+#[derive(Default)]
+pub struct Prepared<T> {
+    packed: SparseMatrix<T>,
+    is_packed: bool,
+    pub is_diagonal: bool,
+    pub hermitian: bool,
+    pub spectrum: Option<Spectrum>,
+}
+
+impl<T: Scalar> Prepared<T> {
+    /// Examines an operator for vectors of length `len`. Errors call it `name`. All processes reach
+    /// the same verdicts.
+    pub fn examine(
+        &mut self,
+        operator: &dyn Operator<T>,
+        name: &'static str,
+        len: usize,
+        global: &Global<'_>,
+    ) -> Result<(), Error> {
+        let local = self.examine_locally(operator, name, len);
+        let bounds = self.spectrum.unwrap_or(Spectrum::ORIGIN);
+        let [failed, full, general, unbounded] =
+            [local.is_err(), !self.is_diagonal, !self.hermitian, self.spectrum.is_none()].map(f64::from);
+        let mut all =
+            [failed, full, general, unbounded, -bounds.re[0], bounds.re[1], -bounds.im[0], bounds.im[1]];
+        global.max(&mut all);
+        local?;
+        if all[0] > 0.0 {
+            return Err(Error::invalid(name, "another process has refused its part"));
+        }
+        (self.is_diagonal, self.hermitian) = (all[1] == 0.0, all[2] == 0.0);
+        self.spectrum = (all[3] == 0.0).then(|| Spectrum::new(-all[4]..=all[5], -all[6]..=all[7]));
+        Ok(())
+    }
+
+    fn examine_locally(
+        &mut self,
+        operator: &dyn Operator<T>,
+        name: &'static str,
+        len: usize,
+    ) -> Result<(), Error> {
+        let storage = operator.storage();
+        let (rows, columns) = storage.shape().or(operator.dim().map(|n| (n, n))).unwrap_or((len, len));
+        if (rows, columns) != (len, len) {
+            return Err(Error::invalid(
+                name,
+                format!("it is {rows} × {columns}, but the vectors have length {len}"),
+            ));
+        }
+        self.spectrum = operator.spectrum();
+        if self.spectrum.is_some_and(|bounds| !bounds.is_valid()) {
+            return Err(Error::invalid("spectrum", "the bounds must be finite, with the lower one first"));
+        }
+        self.is_packed = matches!(storage, Storage::Csr(_) | Storage::Csc(_));
+        self.is_diagonal = matches!(storage, Storage::Diagonal(_));
+        self.hermitian = match storage {
+            Storage::Hidden => operator.is_hermitian(),
+            Storage::Diagonal(d) => d.iter().all(|d| d.imaginary() == 0.0),
+            Storage::Dense(a) => (0..len).all(|j| (0..=j).all(|i| a[(i, j)] == a[(j, i)].conjugate())),
+            Storage::Csr(_) | Storage::Csc(_) => {
+                self.packed.pack(&storage)?;
+                self.packed.is_hermitian()
+            }
+        };
+        Ok(())
+    }
+
+    /// The product with the operator last examined.
+    pub fn apply(&self, operator: &dyn Operator<T>, x: &[T], y: &mut [T]) {
+        if self.is_packed { self.packed.multiply(x, y) } else { operator.apply(x, y) }
+    }
+
+    pub fn diagonal<'a>(&self, operator: &'a dyn Operator<T>) -> Option<&'a [T]> {
+        match operator.storage() {
+            Storage::Diagonal(d) if self.is_diagonal => Some(d),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Stored matrices as operators.
+
+use super::{Operator, SparseMatrix, Storage};
+use crate::Scalar;
+use crate::kernels::{self, Base};
+use nalgebra::DMatrix;
+use nalgebra_sparse::{CscMatrix, CsrMatrix};
+
+/// A diagonal operator, such as a derivative in Fourier space.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DiagonalMatrix<T> {
+    entries: Vec<T>,
+}
+
+impl<T: Scalar> DiagonalMatrix<T> {
+    /// The matrix with these entries on its diagonal.
+    pub fn new(entries: impl Into<Vec<T>>) -> Self {
+        Self { entries: entries.into() }
+    }
+
+    /// The diagonal.
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    /// The diagonal, to refresh a Jacobian in place.
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        &mut self.entries
+    }
+}
+
+impl<T: Scalar> FromIterator<T> for DiagonalMatrix<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(entries: I) -> Self {
+        Self { entries: entries.into_iter().collect() }
+    }
+}
+
+impl<T: Scalar> Storage<'_, T> {
+    /// Rows and columns.
+    pub fn shape(&self) -> Option<(usize, usize)> {
+        match self {
+            Self::Hidden => None,
+            Self::Diagonal(d) => Some((d.len(), d.len())),
+            Self::Dense(a) => Some(a.shape()),
+            Self::Csr(a) => Some((a.nrows(), a.ncols())),
+            Self::Csc(a) => Some((a.nrows(), a.ncols())),
+        }
+    }
+
+    /// The product in the given format. Solves and actions repack sparse matrices instead.
+    pub fn apply(&self, x: &[T], y: &mut [T]) {
+        assert_eq!(self.shape(), Some((y.len(), x.len())), "the vectors do not fit the matrix");
+        match self {
+            Self::Hidden => {}
+            Self::Diagonal(d) => kernels::hadamard(y, Base::Zero, &[[d, x]]),
+            Self::Dense(a) => kernels::gemv(y, 0.0, a.as_slice(), x),
+            Self::Csr(a) => {
+                for (y, row) in y.iter_mut().zip(a.row_iter()) {
+                    *y = row
+                        .col_indices()
+                        .iter()
+                        .zip(row.values())
+                        .fold(T::ZERO, |sum, (&j, &a)| sum + a * x[j]);
+                }
+            }
+            Self::Csc(a) => {
+                y.fill(T::ZERO);
+                a.triplet_iter().for_each(|(i, j, &a)| y[i] += a * x[j]);
+            }
+        }
+    }
+}
+
+macro_rules! stored_operator {
+    ($matrix:ident, |$this:ident| $storage:expr) => {
+        impl<T: Scalar> Operator<T> for $matrix<T> {
+            fn apply(&self, x: &[T], y: &mut [T]) {
+                T::backend().apply_stored(&self.storage(), x, y);
+            }
+
+            fn dim(&self) -> Option<usize> {
+                self.storage().shape().map(|shape| shape.0)
+            }
+
+            fn storage(&self) -> Storage<'_, T> {
+                let $this = self;
+                $storage
+            }
+        }
+    };
+}
+
+stored_operator!(DiagonalMatrix, |a| Storage::Diagonal(&a.entries));
+stored_operator!(DMatrix, |a| Storage::Dense(a));
+stored_operator!(CsrMatrix, |a| Storage::Csr(a));
+stored_operator!(CscMatrix, |a| Storage::Csc(a));
+
+// A blanket implementation for references would collide with the one for closures.
+macro_rules! by_reference {
+    ($($matrix:ident),*) => {$(
+        impl<T: Scalar> Operator<T> for &$matrix<T> {
+            fn apply(&self, x: &[T], y: &mut [T]) {
+                Operator::apply(*self, x, y);
+            }
+
+            fn dim(&self) -> Option<usize> {
+                Operator::dim(*self)
+            }
+
+            fn is_hermitian(&self) -> bool {
+                Operator::is_hermitian(*self)
+            }
+
+            fn storage(&self) -> Storage<'_, T> {
+                Operator::storage(*self)
+            }
+        }
+    )*};
+}
+
+by_reference!(DiagonalMatrix, DMatrix, CsrMatrix, CscMatrix, SparseMatrix);

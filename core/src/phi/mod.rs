@@ -1,0 +1,9 @@
+//! The φ-functions of numbers and of small dense matrices.
+
+mod matrix;
+mod scalar;
+
+pub use matrix::phi_matrix;
+pub(crate) use matrix::{MatrixPhis, dense_phi};
+pub use scalar::phi;
+pub(crate) use scalar::{inverse_factorial, phis};

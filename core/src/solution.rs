@@ -1,0 +1,173 @@
+//! What a solve returns.
+
+use crate::Error;
+use std::fmt;
+
+/// The work of a solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Accepted steps.
+    pub steps: usize,
+    /// Steps that were tried and repeated with a smaller size.
+    pub rejected: usize,
+    /// Evaluations of f or g, those for finite differences included.
+    pub rhs_evals: usize,
+    /// Products with the linear part or the Jacobian, apart from those within an evaluation of f.
+    pub matvecs: usize,
+    /// Engine calls.
+    pub phi_calls: usize,
+    /// The engine calls that act on F = u′(t_n), which are the costly ones.
+    pub f_calls: usize,
+    /// The products made in those calls.
+    pub f_matvecs: usize,
+    /// States at which the Jacobian was taken.
+    pub jacobian_evals: usize,
+    /// Global sums and maxima; zero unless the problem is distributed.
+    pub reductions: usize,
+}
+
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Termination {
+    /// It reached the end of the span.
+    #[default]
+    Completed,
+    /// The terminal event with this number occurred.
+    Event(usize),
+    /// The caller stopped it.
+    Stopped,
+    /// It met an error.
+    Failed,
+}
+
+/// An event that occurred.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Occurrence<'a, T = f64> {
+    /// The number of the event, in the order in which the problem got them.
+    pub event: usize,
+    /// When it occurred; the sign has just changed.
+    pub time: f64,
+    /// The state at that time.
+    pub state: &'a [T],
+}
+
+/// The result of a solve. The default is empty, for [`Solver::solve_into`](crate::Solver::solve_into).
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Solution<T = f64> {
+    pub(crate) time: f64,
+    pub(crate) state: Vec<T>,
+    pub(crate) stats: Stats,
+    pub(crate) termination: Termination,
+    pub(crate) output_times: Vec<f64>,
+    pub(crate) outputs: Vec<T>,
+    pub(crate) event_times: Vec<(f64, usize)>,
+    pub(crate) event_states: Vec<T>,
+}
+
+impl<T> Solution<T> {
+    /// The time reached.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The state at that time.
+    pub fn state(&self) -> &[T] {
+        &self.state
+    }
+
+    /// The state, without a copy.
+    pub fn into_state(self) -> Vec<T> {
+        self.state
+    }
+
+    /// The work done.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    /// Why the solve ended.
+    pub fn termination(&self) -> Termination {
+        self.termination
+    }
+
+    /// Each time of [`Solver::output_at`](crate::Solver::output_at) that was reached, with its state.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = (f64, &[T])> + DoubleEndedIterator {
+        self.output_times.iter().enumerate().map(|(i, t)| (*t, self.row(&self.outputs, i)))
+    }
+
+    /// The events that occurred, in order.
+    pub fn events(&self) -> impl ExactSizeIterator<Item = Occurrence<'_, T>> + DoubleEndedIterator {
+        let occurrence =
+            |(i, &(time, event))| Occurrence { event, time, state: self.row(&self.event_states, i) };
+        self.event_times.iter().enumerate().map(occurrence)
+    }
+
+    fn row<'a>(&self, states: &'a [T], i: usize) -> &'a [T] {
+        &states[i * self.state.len()..][..self.state.len()]
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.output_times.clear();
+        self.outputs.clear();
+        self.event_times.clear();
+        self.event_states.clear();
+    }
+}
+
+/// A failed solve: the cause, and all that was computed before it.
+#[derive(Clone, PartialEq)]
+pub struct SolveError<T = f64>(Box<(Error, Solution<T>)>);
+
+impl<T> SolveError<T> {
+    pub(crate) fn new(error: Error, last_good: Solution<T>) -> Self {
+        Self(Box::new((error, last_good)))
+    }
+
+    /// What went wrong.
+    pub fn error(&self) -> &Error {
+        &self.0.0
+    }
+
+    /// The last good state, with its time, the statistics, and the outputs and events up to it.
+    pub fn last_good(&self) -> &Solution<T> {
+        &self.0.1
+    }
+
+    /// [`last_good`](Self::last_good), without a copy.
+    pub fn into_last_good(self) -> Solution<T> {
+        self.0.1
+    }
+}
+
+impl<T> From<SolveError<T>> for Error {
+    fn from(error: SolveError<T>) -> Self {
+        error.0.0
+    }
+}
+
+/// Leaves out the state, which `unwrap` would otherwise print in full.
+impl<T> fmt::Debug for SolveError<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SolveError")
+            .field("error", self.error())
+            .field("message", &self.error().to_string())
+            .field("time", &self.last_good().time)
+            .field("stats", &self.last_good().stats)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<T> fmt::Display for SolveError<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Solution { time, stats, .. } = self.last_good();
+        if stats.rhs_evals > 0 {
+            write!(f, "at t = {time}: ")?;
+        }
+        self.error().fmt(f)
+    }
+}
+
+impl<T> std::error::Error for SolveError<T> {}
