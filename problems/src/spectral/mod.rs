@@ -1,0 +1,9 @@
+//! Periodic problems in one dimension. Their states are Fourier coefficients in the order of the
+//! FFT, scaled so that a state and its field have the same norm.
+
+mod burgers;
+mod schroedinger;
+mod system;
+
+pub use burgers::{Kdv, KuramotoSivashinsky};
+pub use schroedinger::{Laser, Schroedinger};
