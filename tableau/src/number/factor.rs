@@ -63,6 +63,30 @@ impl Number {
         Self::polynomial(gcd_of_all(numbers.into_iter().map(Self::numerator).collect()))
     }
 
+    /// Polynomials with the same linear span as the numerators, in reduced echelon form.
+    pub fn echelon(numbers: Vec<Self>) -> Vec<Self> {
+        let eliminate = |poly: Poly, pivot: &Poly| match poly.0.iter().find(|term| term.0 == pivot.0[0].0) {
+            Some(term) => {
+                let multiple = pivot.mul_term(Monomial::ONE, &term.1.neg());
+                poly.mul_term(Monomial::ONE, &pivot.0[0].1).add(&multiple).primitive().1
+            }
+            None => poly,
+        };
+        let mut basis: Vec<Poly> = Vec::new();
+        for poly in numbers.iter().map(Self::numerator) {
+            if !budget::charge(poly.0.len() * basis.len()) {
+                break;
+            }
+            let reduced = basis.iter().fold(poly, eliminate);
+            if !reduced.is_zero() {
+                basis = basis.into_iter().map(|known| eliminate(known, &reduced)).collect();
+                basis.push(reduced);
+            }
+        }
+        basis.sort();
+        basis.into_iter().rev().map(Self::polynomial).collect()
+    }
+
     /// `false` proves that the numerator has no real zero at which the parameters listed are positive.
     pub fn may_vanish(&self, positive: &[usize]) -> bool {
         let poly = self.numerator();

@@ -1,0 +1,187 @@
+//! The orders of a scheme and the conditions behind them.
+
+use std::fmt;
+
+use phistep_tableau::{Family, Tableau};
+
+use crate::{Condition, Theory, Verdict};
+
+/// The orders of a scheme, each proved in exact arithmetic for all values of its parameters.
+///
+/// `{}` prints the orders, their assumptions and the open conditions; `{:#}` prints every condition.
+#[derive(Clone, Debug)]
+pub struct Report {
+    name: String,
+    family: Family,
+    stages: usize,
+    pub(crate) stiff: Option<u32>,
+    pub(crate) strong: Option<u32>,
+    pub(crate) classical: Option<u32>,
+    pub(crate) embedded_stiff: Option<u32>,
+    pub(crate) embedded_classical: Option<u32>,
+    pub(crate) smooth: Option<u32>,
+    pub(crate) assumptions: Vec<String>,
+    pub(crate) conditions: Vec<Condition>,
+    /// Whether conditions were left out of the list as too costly.
+    pub(crate) abridged: bool,
+}
+
+impl Report {
+    pub(crate) fn new(tableau: &Tableau) -> Self {
+        Self {
+            name: tableau.name().to_owned(),
+            family: tableau.family,
+            stages: tableau.stages(),
+            stiff: None,
+            strong: None,
+            classical: None,
+            embedded_stiff: None,
+            embedded_classical: None,
+            smooth: None,
+            assumptions: Vec::new(),
+            conditions: Vec::new(),
+            abridged: false,
+        }
+    }
+
+    /// The scheme's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The order whatever the stiffness: the strong order, or one more if the next conditions hold weakly.
+    ///
+    /// `None` if it is not established, as when an `f[i]` departs from c_i φ₁(c_i z).
+    pub fn stiff_order(&self) -> Option<u32> {
+        self.stiff
+    }
+
+    /// The highest order up to which all stiff conditions hold outright. `None` for a peer scheme, and
+    /// where the stiff order is not established.
+    pub fn strong_order(&self) -> Option<u32> {
+        self.strong
+    }
+
+    /// The order on problems that are not stiff. `None` for a peer scheme; see [`Self::smooth_order`].
+    pub fn classical_order(&self) -> Option<u32> {
+        self.classical
+    }
+
+    /// The stiff order of `b_hat`, if there is one and it is established.
+    pub fn embedded_stiff_order(&self) -> Option<u32> {
+        self.embedded_stiff
+    }
+
+    /// The classical order of `b_hat`, if there is one.
+    pub fn embedded_classical_order(&self) -> Option<u32> {
+        self.embedded_classical
+    }
+
+    /// A peer scheme's order where the linear part applied to the solution's derivatives stays bounded.
+    pub fn smooth_order(&self) -> Option<u32> {
+        self.smooth
+    }
+
+    /// What the orders rest on, one sentence each.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
+    }
+
+    /// The stiff conditions up to one order above the stiff order, then the classical conditions that
+    /// those do not imply up to one above the classical order, and then the same for `b_hat`.
+    ///
+    /// Conditions whose residuals are too large to compute are left out; see [`Self::is_complete`].
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    /// Whether [`Self::conditions`] leaves nothing out. The orders are exact either way.
+    pub fn is_complete(&self) -> bool {
+        !self.abridged
+    }
+
+    /// Panics with the whole report unless the stiff order is at least `order`.
+    #[track_caller]
+    pub fn assert_stiff_order(&self, order: u32) {
+        assert!(self.stiff >= Some(order), "`{}` does not have stiff order {order}\n\n{self}", self.name);
+    }
+
+    /// Panics with the whole report unless the classical order is at least `order`.
+    #[track_caller]
+    pub fn assert_classical_order(&self, order: u32) {
+        assert!(
+            self.classical >= Some(order),
+            "`{}` does not have classical order {order}\n\n{self}",
+            self.name
+        );
+    }
+
+    fn write_group(&self, group: &[Condition], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (first, all) = (&group[0], f.alternate());
+        let count = |verdict| group.iter().filter(|condition| condition.verdict() == verdict).count();
+        let holding = count(Verdict::Holds);
+        if holding == group.len() && !all {
+            return Ok(());
+        }
+        let weights = if first.embedded { " on b_hat" } else { "" };
+        write!(
+            f,
+            "\n{:?} conditions of order {}{weights}: {holding} of {} met",
+            first.theory,
+            first.order,
+            group.len()
+        )?;
+        match count(Verdict::HoldsWeakly) {
+            0 => writeln!(f)?,
+            weak => writeln!(f, ", {weak} more weakly")?,
+        }
+        // Beside a stiff order the classical conditions are many and say little.
+        let most =
+            if first.theory == Theory::Classical && self.stiff.is_some() && !all { 2 } else { usize::MAX };
+        let mut shown = group.iter().filter(|condition| all || condition.verdict() != Verdict::Holds);
+        for condition in shown.by_ref().take(most) {
+            condition.to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
+        }
+        match shown.count() {
+            0 => Ok(()),
+            more => writeln!(f, "  and {more} more"),
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "{}: {}, {} stage{}",
+            self.name,
+            self.family,
+            self.stages,
+            if self.stages == 1 { "" } else { "s" }
+        )?;
+        if self.stiff.is_none() {
+            writeln!(f, "  stiff order not established")?;
+        }
+        let orders = [
+            ("stiff", self.stiff),
+            ("strong", self.strong),
+            ("classical", self.classical),
+            ("smooth", self.smooth),
+            ("embedded stiff", self.embedded_stiff),
+            ("embedded classical", self.embedded_classical),
+        ];
+        for (name, order) in orders {
+            order.map_or(Ok(()), |order| writeln!(f, "  {name} order {order}"))?;
+        }
+        writeln!(f, "\nAssumptions")?;
+        self.assumptions.iter().try_for_each(|assumption| writeln!(f, "  {assumption}"))?;
+        let mut groups = self
+            .conditions
+            .chunk_by(|a, b| (a.embedded, a.theory, a.order) == (b.embedded, b.theory, b.order));
+        groups.try_for_each(|group| self.write_group(group, f))?;
+        if self.abridged {
+            writeln!(f, "\nSome conditions are too large to list. The orders above are exact.")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! The stiff order conditions of one-step schemes, one for each rooted tree.
+//!
+//! Arbitrary operators stand between the factors of a condition, so each inner vertex has its own
+//! variable and the product is a tensor product.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use phistep_tableau::{Basis, Family, Number, Phi, Place, Rational, budget, quadrature};
+
+use crate::residual::{Accumulator, Key, Residual, Tensor};
+use crate::rows::Row;
+use crate::tree::{Forest, TreeId};
+
+/// The orders of one row of weights.
+#[derive(Clone, Copy)]
+pub(crate) struct StiffOrder {
+    pub strong: u32,
+    pub stiff: u32,
+    /// The first condition that keeps `stiff` from being higher.
+    pub obstacle: TreeId,
+}
+
+/// Evaluates on demand, since a good scheme makes most subtrees vanish in most rows.
+pub(crate) struct Stiff<'a> {
+    pub forest: Forest,
+    rows: &'a [Row<'a>],
+    ids: BTreeMap<Basis, u32>,
+    functions: Arc<Vec<Basis>>,
+    known: BTreeMap<(TreeId, usize), Arc<Tensor>>,
+    /// Each row's entries over the table of functions, once needed.
+    entries: Vec<Option<Arc<Vec<Tensor>>>>,
+}
+
+impl<'a> Stiff<'a> {
+    pub fn new(family: Family, rows: &'a [Row<'a>]) -> Self {
+        let (ids, functions, known) = Default::default();
+        Self { forest: Forest::stiff(family), rows, ids, functions, known, entries: vec![None; rows.len()] }
+    }
+
+    fn tensor(&mut self, phi: &Phi) -> Tensor {
+        let mut terms = Tensor::new();
+        for (basis, weight) in phi.terms() {
+            let found = self.ids.get(basis).copied();
+            // Comparisons mean nothing on a spent budget, and the table outlives it.
+            if !budget::charge(40) {
+                break;
+            }
+            let id = found.unwrap_or_else(|| {
+                let id = self.functions.len() as u32;
+                Arc::make_mut(&mut self.functions).push(basis.clone());
+                self.ids.insert(basis.clone(), id);
+                id
+            });
+            terms.push((vec![id], weight.clone()));
+        }
+        terms
+    }
+
+    /// The product over the children of `tree` in stage `j`: c_j for a leaf, and otherwise E(child, j).
+    fn children(&mut self, tree: TreeId, j: usize) -> Tensor {
+        let (leaves, branches) = self.forest[tree].split();
+        let (branches, node) = (branches.to_vec(), self.rows[j].node);
+        if leaves > 0 && node.is_zero() {
+            return Tensor::new();
+        }
+        let factors = branches.iter().map(|&child| Some(self.error(child, j)).filter(|e| !e.is_empty()));
+        let Some(factors) = factors.collect::<Option<Vec<_>>>() else { return Tensor::new() };
+        let divisor = Rational::factorial(if branches.is_empty() { leaves } else { 0 });
+        let start = vec![(Key::new(), node.pow(leaves) / Number::from(divisor))];
+        factors.iter().fold(start, |product, factor| {
+            let pairs = product.iter().flat_map(|left| factor.iter().map(move |right| (left, right)));
+            pairs
+                .take_while(|_| budget::charge(8))
+                .map(|(x, y)| ([&x.0[..], &y.0].concat(), &x.1 * &y.1))
+                .collect()
+        })
+    }
+
+    /// E(tree, row), for a tree of more than one vertex.
+    fn error(&mut self, tree: TreeId, row: usize) -> Arc<Tensor> {
+        if !budget::charge(12) {
+            return Arc::default();
+        }
+        if let Some(known) = self.known.get(&(tree, row)) {
+            return known.clone();
+        }
+        let this = &self.rows[row];
+        let entries = (self.entries[row].clone())
+            .unwrap_or_else(|| Arc::new(this.entries.iter().map(|entry| self.tensor(entry.1)).collect()));
+        let mut sum = Accumulator::default();
+        for (&(j, _), entry) in this.entries.iter().zip(entries.iter()) {
+            for (rest, factor) in self.children(tree, j) {
+                for (root, weight) in entry.iter().take_while(|_| budget::charge(4)) {
+                    sum.add([&root[..], &rest].concat(), &(weight * &factor));
+                }
+            }
+        }
+        if let (q, []) = self.forest[tree].split() {
+            let exact =
+                quadrature::moment(this.node, q) * Number::from(Rational::from(-1) / Rational::factorial(q));
+            self.tensor(&exact).into_iter().for_each(|(key, weight)| sum.add(key, &weight));
+        }
+        let error = Arc::new(sum.finish());
+        if !budget::is_spent() {
+            self.entries[row] = Some(entries);
+            self.known.insert((tree, row), error.clone());
+        }
+        error
+    }
+
+    pub fn residual(&mut self, tree: TreeId, row: usize) -> Residual {
+        Residual { terms: self.error(tree, row), functions: self.functions.clone() }
+    }
+
+    /// The search ends, since the quadrature condition of order p needs a φ_p that some row lacks.
+    pub fn order(&mut self, row: usize) -> Option<StiffOrder> {
+        for order in (2..).take_while(|_| !budget::is_spent()) {
+            let mut first_weak = None;
+            for tree in self.forest.of_order(order) {
+                let residual = self.residual(tree, row);
+                if !residual.weak().is_zero() {
+                    return Some(StiffOrder { strong: order - 1, stiff: order - 1, obstacle: tree });
+                }
+                first_weak = first_weak.or((!residual.is_zero()).then_some(tree));
+            }
+            if let Some(obstacle) = first_weak {
+                return Some(StiffOrder { strong: order - 1, stiff: order, obstacle });
+            }
+        }
+        None
+    }
+
+    /// The entries that contribute to a condition, those of the rows deepest in the tree first.
+    pub fn involved(&mut self, tree: TreeId, row: usize) -> Vec<Place> {
+        let mut places = Vec::new();
+        let mut level = BTreeSet::from([(tree, row)]);
+        while !level.is_empty() {
+            let mut here = Vec::new();
+            for (tree, row) in std::mem::take(&mut level) {
+                for &(j, _) in &self.rows[row].entries {
+                    if !self.children(tree, j).is_empty() {
+                        here.push(self.rows[row].place(j));
+                        level.extend(self.forest[tree].split().1.iter().map(|&child| (child, j)));
+                    }
+                }
+            }
+            places.splice(..0, here);
+        }
+        places
+    }
+}
