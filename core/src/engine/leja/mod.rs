@@ -14,7 +14,7 @@ use super::krylov::HUMP;
 use super::substeps::{Expand, Outcome, Start};
 use super::{Config, Linear, Target, Tolerance};
 use crate::kernels::GROUP;
-use crate::{Error, Scalar, Spectrum};
+use crate::{Error, Scalar, Spectrum, Term};
 use num_complex::Complex64;
 use points::Points;
 use recurrence::Recurrence;
@@ -74,9 +74,10 @@ struct Progress {
     /// A bound on the norm of the sum.
     size: f64,
     peak: f64,
-    /// The series is accurate to e^{−depth}, and good up to this degree.
-    depth: f64,
-    degree: usize,
+    /// The error allowed is e^{−digits} of the gain.
+    digits: f64,
+    /// The series is accurate enough to multiply basis vectors up to this norm.
+    good_up_to: f64,
     error: Option<f64>,
 }
 
@@ -98,11 +99,12 @@ fn segment(bounds: Spectrum, tau: f64) -> Result<Segment, f64> {
     }
     // A vanishing segment would make the Newton basis overflow.
     let pad = (1e-3 / tau - (high - low)).max(0.0);
-    Ok(if imaginary {
-        Segment { low: low - pad / 2.0, high: high + pad / 2.0, imaginary }
-    } else {
-        Segment { low: low - pad, high, imaginary }
-    })
+    if !imaginary {
+        return Ok(Segment { low: low - pad, high, imaginary });
+    }
+    // Near an end of an imaginary segment, each division at the origin would magnify rounding errors.
+    let inset = 0.025 * height + 0.5 * pad;
+    Ok(Segment { low: low.min(-inset), high: high.max(inset), imaginary })
 }
 
 impl<T: Scalar> Newton<T> {
@@ -148,11 +150,11 @@ impl<T: Scalar> Newton<T> {
         }
     }
 
-    /// Makes the series of target `o` ready for degree m, with more digits than before.
-    fn deepen(&mut self, o: usize, target: &Target<'_, T>, segment: &Segment, progress: &mut Progress) {
-        let tau = target.terms.iter().fold(0.0, |tau, term| term.scale.max(tau));
-        progress.degree = segment.degree(tau, progress.depth - 14.0).max(2);
-        self.series[o].expand(target.terms, segment, progress.depth, &mut self.scratch);
+    /// Makes the series of target `o` accurate enough for basis vectors well beyond this norm.
+    fn deepen(&mut self, o: usize, terms: &[Term], segment: &Segment, norm: f64, progress: &mut Progress) {
+        progress.good_up_to = 1e3 * norm.powf(1.3);
+        let depth = progress.digits + progress.good_up_to.ln() + 9.0;
+        self.series[o].expand(terms, segment, depth, &mut self.scratch);
         for m in 0..self.recurrence.m {
             self.series[o].divide(self.points[usize::from(segment.imaginary)].get(m, segment.imaginary));
         }
@@ -170,15 +172,12 @@ impl<T: Scalar> Newton<T> {
         self.recurrence.begin(start, targets);
         self.series.resize_with(self.series.len().max(targets.len()), Series::default);
         let mut progress = SmallVec::<[Progress; 16]>::new();
-        for (o, target) in targets.iter().enumerate() {
+        for target in targets.iter() {
             let gain = target.gain();
             let allowed = (tolerance.absolute * target.slack / start.norm).max(1e-22 * gain);
-            let depth = (gain / (allowed + 1e-3 * tolerance.relative * gain)).ln().max(0.0) + 24.0;
+            let digits = (gain / (allowed + 1e-6 * tolerance.relative * gain)).ln().max(0.0);
             let error = (gain == 0.0).then_some(0.0);
-            progress.push(Progress { allowed, gain, size: 0.0, peak: 0.0, depth, degree: 0, error });
-            if error.is_none() {
-                self.deepen(o, target, segment, &mut progress[o]);
-            }
+            progress.push(Progress { allowed, gain, size: 0.0, peak: 0.0, digits, good_up_to: 0.0, error });
         }
 
         let right = if segment.imaginary { 0.0 } else { segment.high };
@@ -193,12 +192,8 @@ impl<T: Scalar> Newton<T> {
             for (o, progress) in
                 progress.iter_mut().enumerate().filter(|(_, progress)| progress.error.is_none())
             {
-                while m > progress.degree {
-                    progress.depth *= 1.6;
-                    if progress.depth > 550.0 {
-                        return Ok(Verdict::Hump { estimate });
-                    }
-                    self.deepen(o, &targets[o], segment, progress);
+                if let Some(norm) = norm.filter(|norm| *norm > progress.good_up_to) {
+                    self.deepen(o, targets[o].terms, segment, norm, progress);
                 }
                 let series = &mut self.series[o];
                 let mut error = norm.map_or(f64::INFINITY, |norm| series.bound * norm);
@@ -242,7 +237,7 @@ impl<T: Scalar> Newton<T> {
             if if a.facts.distributed { (m + 2) % BATCH == 0 } else { !paired || m % 2 == 0 } {
                 let mut sums = [squares[0], squares[1], dot];
                 a.global.sum(&mut sums);
-                if sums[1].is_nan() || sums[1] > 1e240 {
+                if sums[1].is_nan() || sums[1] > 1e200 {
                     return Ok(Verdict::Hump { estimate });
                 }
                 norm = Some((sums[1] + self.recurrence.extra_square()).sqrt());

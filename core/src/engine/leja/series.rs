@@ -38,7 +38,7 @@ impl Segment {
     }
 
     /// The degree at which the coefficients of e^{cz} have fallen by the factor e^{−depth}.
-    pub fn degree(&self, scale: f64, depth: f64) -> usize {
+    fn degree(&self, scale: f64, depth: f64) -> usize {
         let b = scale * self.half();
         let fall = |n: f64| match self.imaginary {
             false => n * (n / b).asinh() - n * n / (n.hypot(b) + b),
