@@ -107,11 +107,11 @@ impl<'a> Constraints<'a> {
 
     /// Also returns the work done. Giving up on a constraint loses a hint, never a verdict.
     pub fn find(&self, residual: &Residual) -> (Constraint, u64) {
-        const EFFORT: u64 = limits::WORK / 16;
+        const EFFORT: u64 = limits::WORK / 10;
         if self.tableau.params.is_empty() || residual.is_zero() {
             return Default::default();
         }
-        let found = budget::within(EFFORT, || {
+        let (found, work) = budget::within(EFFORT, || {
             let (printer, values) =
                 (Printer::new(Notation::Text, &self.tableau.params), self.tableau.param_values());
             let equations = self.equations(residual).unwrap_or_default();
@@ -120,6 +120,6 @@ impl<'a> Constraints<'a> {
                 equations: equations.iter().map(|equation| printer.equation(equation)).collect(),
             }
         });
-        found.unwrap_or((Constraint::default(), EFFORT))
+        (found.unwrap_or_default(), work)
     }
 }

@@ -22,28 +22,33 @@ pub(crate) struct Evidence<'a> {
     constraints: Constraints<'a>,
     /// The work left for explanations, which never changes a verdict.
     left: u64,
-    pub conditions: Vec<Condition>,
-    pub abridged: bool,
+    /// The most that one condition may take.
+    share: u64,
+    /// Every condition offered so far, with `None` for those that were too costly.
+    listed: Vec<Option<Condition>>,
+    position: usize,
 }
 
 impl<'a> Evidence<'a> {
     pub fn new(tableau: &'a Tableau, work: u64) -> Self {
-        Self {
-            tableau,
-            constraints: Constraints::new(tableau),
-            left: work,
-            conditions: Vec::new(),
-            abridged: false,
-        }
+        let constraints = Constraints::new(tableau);
+        Self { tableau, constraints, left: work, share: work, listed: Vec::new(), position: 0 }
     }
 
-    /// Runs a calculation on part of the work left, so that one large residual does not crowd out the rest.
+    /// The conditions of a proof. The cheap ones go first, so that a few huge residuals cannot crowd them out.
+    pub fn gather(mut self, proof: &mut impl Proof) -> Vec<Option<Condition>> {
+        for share in [limits::WORK / 200, limits::WORK / 2] {
+            (self.share, self.position) = (share, 0);
+            proof.list(&mut self);
+        }
+        self.listed
+    }
+
+    /// Runs a calculation on the work that is left.
     pub fn attempt<T>(&mut self, calculation: impl FnOnce() -> T) -> Option<T> {
-        let share = self.left.min(limits::WORK / 3);
-        let result = budget::within(share, calculation).ok();
-        self.left -= result.as_ref().map_or(share, |result| result.1);
-        self.abridged |= result.is_none();
-        result.map(|result| result.0)
+        let (result, work) = budget::within(self.left.min(self.share), calculation);
+        self.left -= work;
+        result.ok()
     }
 
     fn constrained(&mut self, mut condition: Condition) -> Condition {
@@ -61,11 +66,12 @@ impl<'a> Evidence<'a> {
     }
 
     pub fn list(&mut self, evaluate: impl FnOnce() -> Condition) {
-        if self.left == 0 {
-            self.abridged = true;
-        } else if let Some(condition) = self.attempt(|| budget::charge(300).then(evaluate)).flatten() {
-            let condition = self.constrained(condition);
-            self.conditions.push(condition);
+        let position = self.position;
+        self.position += 1;
+        self.listed.resize(self.listed.len().max(self.position), None);
+        if self.listed[position].is_none() {
+            let condition = self.attempt(|| budget::charge(300).then(evaluate)).flatten();
+            self.listed[position] = condition.map(|condition| self.constrained(condition));
         }
     }
 

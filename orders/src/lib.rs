@@ -60,9 +60,13 @@ fn check(tableau: &Tableau, list: bool) -> Checked {
     }
 }
 
-fn conclude(tableau: &Tableau, list: bool, proof: Result<(Option<impl Proof>, u64), Exceeded>) -> Checked {
-    let (mut proof, work) = match proof.and_then(|(proof, work)| Ok((proof.ok_or(Exceeded::Work)?, work))) {
-        Ok(proved) => proved,
+fn conclude(
+    tableau: &Tableau,
+    list: bool,
+    (proof, work): (Result<Option<impl Proof>, Exceeded>, u64),
+) -> Checked {
+    let mut proof = match proof.and_then(|proof| proof.ok_or(Exceeded::Work)) {
+        Ok(proof) => proof,
         Err(limit) => {
             return Checked { report: None, diagnostics: vec![limit.diagnostic("proving", &tableau.header)] };
         }
@@ -79,9 +83,9 @@ fn conclude(tableau: &Tableau, list: bool, proof: Result<(Option<impl Proof>, u6
     let diagnostics = proof.refusals(&mut Evidence::new(tableau, left));
     report.abridged = !list;
     if list {
-        let mut evidence = Evidence::new(tableau, left);
-        proof.list(&mut evidence);
-        (report.conditions, report.abridged) = (evidence.conditions, evidence.abridged);
+        let listed = Evidence::new(tableau, limits::WORK * 3 / 2).gather(&mut proof);
+        report.abridged = listed.iter().any(Option::is_none);
+        report.conditions = listed.into_iter().flatten().collect();
     }
     Checked { report: Some(report), diagnostics }
 }

@@ -214,10 +214,9 @@ impl Proof for OneStepProof<'_> {
     fn list(&mut self, evidence: &mut Evidence<'_>) {
         for weights in self.weights.clone() {
             for order in 2..=weights.stiff_order().map_or(0, |order| order + 1) {
-                let mut trees = evidence.attempt(|| self.stiff.forest.of_order(order)).unwrap_or_default();
-                trees
-                    .by_ref()
-                    .for_each(|tree| evidence.list(|| self.condition(Theory::Stiff, tree, weights)));
+                for tree in self.stiff.forest.of_order(order) {
+                    evidence.list(|| self.condition(Theory::Stiff, tree, weights));
+                }
             }
             for order in weights.stiff_order().unwrap_or(1) + 1..=weights.classical.order + 1 {
                 for tree in self.classical.conditions(order) {

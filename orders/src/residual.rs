@@ -75,10 +75,10 @@ impl Residual {
         const MOST: usize = 8;
         let text =
             budget::within(200_000, || phistep_tableau::print::shorten(self.print(printer, fixed, MOST)));
-        match (text, self.terms.len()) {
+        match (text.0, self.terms.len()) {
             (Err(_), _) => "too long to show".to_owned(),
-            (Ok((text, _)), ..=MOST) => text,
-            (Ok((text, _)), count) => {
+            (Ok(text), ..=MOST) => text,
+            (Ok(text), count) => {
                 format!("{} + … ({count} terms)", text.trim_end_matches([' ', '…', '+', '−']))
             }
         }

@@ -32,6 +32,32 @@ pub(crate) struct Stiff<'a> {
     entries: Vec<Option<Arc<Vec<Tensor>>>>,
 }
 
+/// Σ_j left_j ⊗ right_j. Sorting each side first leaves only arithmetic to do for each pair of keys.
+fn sum_of_products(left: &[Tensor], right: &[Tensor]) -> Tensor {
+    let mut rests: BTreeMap<&Key, Vec<(usize, &Number)>> = BTreeMap::new();
+    let mut roots: BTreeMap<&Key, Vec<Option<&Number>>> = BTreeMap::new();
+    for (j, (entry, product)) in left.iter().zip(right).enumerate().filter(|pair| !pair.1.1.is_empty()) {
+        for (key, weight) in product.iter().take_while(|term| budget::charge(16 + 6 * term.0.len())) {
+            rests.entry(key).or_default().push((j, weight));
+        }
+        for (key, weight) in entry.iter().take_while(|_| budget::charge(16)) {
+            roots.entry(key).or_insert_with(|| vec![None; left.len()])[j] = Some(weight);
+        }
+    }
+    let mut sum = Tensor::new();
+    // Paid in advance, so that a residual too large to list is given up at once.
+    let cost = roots.len() * rests.values().map(|factors| 6 + factors.len()).sum::<usize>();
+    for (root, weights) in roots.iter().take(if budget::charge(cost) { usize::MAX } else { 0 }) {
+        for (rest, factors) in rests.iter().take_while(|_| !budget::is_spent()) {
+            let weight: Number = factors.iter().filter_map(|&(j, factor)| Some(weights[j]? * factor)).sum();
+            if !weight.is_zero() {
+                sum.push(([&root[..], rest].concat(), weight));
+            }
+        }
+    }
+    sum
+}
+
 impl<'a> Stiff<'a> {
     pub fn new(family: Family, rows: &'a [Row<'a>]) -> Self {
         let (ids, functions, known) = Default::default();
@@ -88,20 +114,16 @@ impl<'a> Stiff<'a> {
         let this = &self.rows[row];
         let entries = (self.entries[row].clone())
             .unwrap_or_else(|| Arc::new(this.entries.iter().map(|entry| self.tensor(entry.1)).collect()));
-        let mut sum = Accumulator::default();
-        for (&(j, _), entry) in this.entries.iter().zip(entries.iter()) {
-            for (rest, factor) in self.children(tree, j) {
-                for (root, weight) in entry.iter().take_while(|_| budget::charge(4)) {
-                    sum.add([&root[..], &rest].concat(), &(weight * &factor));
-                }
-            }
-        }
+        let products: Vec<_> = this.entries.iter().map(|&(j, _)| self.children(tree, j)).collect();
+        let mut error = sum_of_products(&entries, &products);
         if let (q, []) = self.forest[tree].split() {
             let exact =
                 quadrature::moment(this.node, q) * Number::from(Rational::from(-1) / Rational::factorial(q));
-            self.tensor(&exact).into_iter().for_each(|(key, weight)| sum.add(key, &weight));
+            let mut sum = Accumulator::default();
+            error.into_iter().chain(self.tensor(&exact)).for_each(|(key, weight)| sum.add(key, &weight));
+            error = sum.finish();
         }
-        let error = Arc::new(sum.finish());
+        let error = Arc::new(error);
         if !budget::is_spent() {
             self.entries[row] = Some(entries);
             self.known.insert((tree, row), error.clone());

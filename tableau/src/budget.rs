@@ -43,15 +43,16 @@ impl fmt::Display for Exceeded {
 enum State {
     Unbounded,
     Left(u64),
-    Spent(Exceeded),
+    /// With the units that were left when the limit was met.
+    Spent(Exceeded, u64),
 }
 
 thread_local! {
     static STATE: Cell<State> = const { Cell::new(State::Unbounded) };
 }
 
-/// Runs `calculation` on a budget of its own, and returns its result with the units that it used.
-pub fn within<T>(units: u64, calculation: impl FnOnce() -> T) -> Result<(T, u64), Exceeded> {
+/// Runs `calculation` on a budget of its own, and returns its result and the units that it used.
+pub fn within<T>(units: u64, calculation: impl FnOnce() -> T) -> (Result<T, Exceeded>, u64) {
     struct Restore(State);
     impl Drop for Restore {
         fn drop(&mut self) {
@@ -61,9 +62,9 @@ pub fn within<T>(units: u64, calculation: impl FnOnce() -> T) -> Result<(T, u64)
     let _outer = Restore(STATE.replace(State::Left(units)));
     let value = calculation();
     match STATE.get() {
-        State::Spent(limit) => Err(limit),
-        State::Left(left) => Ok((value, units - left)),
-        State::Unbounded => Ok((value, 0)),
+        State::Spent(limit, left) => (Err(limit), units - left),
+        State::Left(left) => (Ok(value), units - left),
+        State::Unbounded => (Ok(value), 0),
     }
 }
 
@@ -71,13 +72,13 @@ pub fn within<T>(units: u64, calculation: impl FnOnce() -> T) -> Result<(T, u64)
 pub fn charge(units: usize) -> bool {
     STATE.with(|state| match state.get() {
         State::Unbounded => true,
-        State::Spent(_) => false,
+        State::Spent(..) => false,
         State::Left(left) if left >= units as u64 => {
             state.set(State::Left(left - units as u64));
             true
         }
-        State::Left(_) => {
-            state.set(State::Spent(Exceeded::Work));
+        State::Left(left) => {
+            state.set(State::Spent(Exceeded::Work, left));
             false
         }
     })
@@ -85,15 +86,15 @@ pub fn charge(units: usize) -> bool {
 
 /// Whether values computed from now on are meaningless.
 pub fn is_spent() -> bool {
-    matches!(STATE.get(), State::Spent(_))
+    matches!(STATE.get(), State::Spent(..))
 }
 
 /// Ends the enclosing budget, if there is one, and says whether there is.
 pub(crate) fn exceed(limit: Exceeded) -> bool {
     match STATE.get() {
         State::Unbounded => return false,
-        State::Left(_) => STATE.set(State::Spent(limit)),
-        State::Spent(_) => {}
+        State::Left(left) => STATE.set(State::Spent(limit, left)),
+        State::Spent(..) => {}
     }
     true
 }

@@ -11,7 +11,7 @@ pub const EXPONENT: u32 = 256;
 pub const NESTING: usize = 64;
 /// Free parameters of one scheme.
 pub const PARAMS: usize = 24;
-/// The degree of a polynomial in any one parameter, and of an entry in σ.
+/// The degree of a polynomial in σ or in any one parameter.
 pub const DEGREE: u32 = 255;
 /// Digits of a literal, and the absolute value of its decimal exponent.
 pub const DIGITS: usize = 1000;
@@ -24,4 +24,4 @@ pub const TOKENS: usize = 100_000;
 /// Bytes of one file.
 pub const FILE_BYTES: usize = 4 << 20;
 /// Units of exact arithmetic for one declaration, its proof included; see [`crate::budget`].
-pub const WORK: u64 = 10_000_000;
+pub const WORK: u64 = 6_000_000;

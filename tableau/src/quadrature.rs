@@ -12,7 +12,10 @@ pub fn peer_moment(c: &Number, alpha: &Number, r: u32) -> Phi {
     let binomial = |l| Rational::factorial(r) / (Rational::factorial(l) * Rational::factorial(r - l));
     let offset = c - alpha;
     let lowest = if offset.is_zero() { r } else { 0 };
-    (lowest..=r).map(|l| moment(alpha, l) * (Number::from(binomial(l)) * offset.pow(r - l))).sum()
+    (lowest..=r)
+        .take_while(|_| !budget::is_spent())
+        .map(|l| moment(alpha, l) * (Number::from(binomial(l)) * offset.pow(r - l)))
+        .sum()
 }
 
 /// (c_j − 1)/σ: where the stages of the previous step lie, in units of the present one.

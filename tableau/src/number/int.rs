@@ -40,10 +40,12 @@ impl Int {
         }
     }
 
+    #[inline(always)]
     pub fn is_zero(&self) -> bool {
         matches!(self, Small(0))
     }
 
+    #[inline(always)]
     pub fn is_one(&self) -> bool {
         matches!(self, Small(1))
     }

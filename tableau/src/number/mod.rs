@@ -1,11 +1,11 @@
 //! Exact numbers: fractions, and ratios of polynomials in σ and the parameters.
 
 mod factor;
-mod gcd;
+pub(crate) mod gcd;
 pub(crate) mod int;
 pub(crate) mod monomial;
 pub(crate) mod poly;
-mod ratio;
+pub(crate) mod ratio;
 mod rational;
 
 use std::borrow::Cow;

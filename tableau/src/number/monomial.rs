@@ -1,4 +1,6 @@
 //! Products of powers of σ and the parameters, packed so that multiplying is adding.
+//!
+//! `inline(always)` is the one optimisation that a procedural macro gets.
 
 use std::cmp::Ordering;
 
@@ -57,6 +59,7 @@ impl Monomial {
         Self { high: self.high - part.high, low: self.low - part.low }
     }
 
+    #[inline(always)]
     pub fn is_one(self) -> bool {
         self.high | self.low == 0
     }
@@ -67,12 +70,14 @@ impl Monomial {
     }
 
     /// The product, unless an exponent overflows.
+    #[inline(always)]
     pub fn mul(self, other: Self) -> Option<Self> {
         let (high, low) = (self.high + other.high, self.low + other.low);
         if high & HIGH_GUARDS | low & LOW_GUARDS == 0 { Some(Self { high, low }) } else { None }
     }
 
     /// The quotient, if it is a monomial.
+    #[inline(always)]
     pub fn div(self, other: Self) -> Option<Self> {
         let high = ((self.high | HIGH_GUARDS) - other.high) ^ HIGH_GUARDS;
         let low = ((self.low | LOW_GUARDS) - other.low) ^ LOW_GUARDS;
@@ -81,6 +86,7 @@ impl Monomial {
 }
 
 impl Ord for Monomial {
+    #[inline(always)]
     fn cmp(&self, other: &Self) -> Ordering {
         if self.high == other.high && self.low == other.low {
             Ordering::Equal
@@ -93,6 +99,7 @@ impl Ord for Monomial {
 }
 
 impl PartialOrd for Monomial {
+    #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }

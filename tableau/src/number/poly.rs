@@ -90,6 +90,12 @@ impl Poly {
             };
             terms.push((product, term.1.mul(coefficient)));
         }
+        // The field of σ is wider than the limit, so that sums of entries are safe outside a budget.
+        if terms.first().is_some_and(|term| term.0.degree(0) > crate::limits::DEGREE)
+            && budget::exceed(Exceeded::Degree)
+        {
+            return Self::one();
+        }
         Self(terms)
     }
 
@@ -191,6 +197,7 @@ impl Poly {
     /// The coefficients of the powers of σ, from the zeroth up, when the parameters take `values`.
     pub fn at(&self, values: &[Rational]) -> Vec<Rational> {
         let mut coefficients = vec![Rational::ZERO; self.degree(0) as usize + 1];
+        budget::charge(coefficients.len());
         for (monomial, value) in &self.0 {
             if !budget::charge(10) {
                 break;

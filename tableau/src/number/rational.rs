@@ -33,6 +33,9 @@ impl Rational {
 
     /// n!.
     pub fn factorial(n: u32) -> Self {
+        if !budget::charge(n as usize / 2) {
+            return Self::ONE;
+        }
         Self::integer((2..=n).fold(Int::ONE, |product, i| product.mul(&Int::Small(i.into()))))
     }
 
@@ -64,6 +67,7 @@ impl Rational {
 
     /// The power, with 0⁰ = 1.
     pub fn pow(&self, exponent: u32) -> Self {
+        budget::charge(1 + exponent.max(1).ilog2() as usize * 2);
         let power = |base: &Int| super::power(base, exponent, Int::ONE, Int::mul);
         Self { num: power(&self.num), den: power(&self.den) }
     }

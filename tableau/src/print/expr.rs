@@ -1,10 +1,13 @@
 //! Formulas in four notations.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
+use crate::number::gcd::{Factor, split};
 use crate::number::int::Int;
 use crate::number::monomial::Monomial;
 use crate::number::poly::Poly;
+use crate::number::ratio::Ratio;
 use crate::{Basis, Number, Param, Phi, budget};
 
 /// A way to write formulas.
@@ -45,6 +48,13 @@ pub struct Printer<'a> {
 
 /// A term of a sum: whether it is negative, and its absolute value.
 type Signed = (bool, String);
+
+/// A numerator in factors, if they are cheap to find.
+fn factored(poly: &Poly) -> Vec<Factor> {
+    let (factors, work) = budget::within(if budget::is_spent() { 0 } else { 20_000 }, || split(poly.clone()));
+    budget::charge(work as usize);
+    factors.unwrap_or_else(|_| vec![Factor { base: poly.clone().into(), power: 1, irreducible: false }])
+}
 
 impl<'a> Printer<'a> {
     /// A printer that takes the parameters' names from `params`.
@@ -161,11 +171,16 @@ impl<'a> Printer<'a> {
         let (mut top, mut bottom) = (Vec::new(), Vec::new());
         if let Some(ratio) = &number.ratio {
             let stacked = self.notation == Latex && !(ratio.den.is_empty() && q.is_one());
-            top = factors(&ratio.num, 1, stacked && p.is_one() && above.is_none());
-            let mut den: Vec<_> = ratio.den.iter().rev().collect();
-            den.sort_by_key(|factor| factor.base.0.len());
-            for factor in &den {
-                bottom.extend(factors(&factor.base, factor.power, stacked && q.is_one() && den.len() == 1));
+            let sides = [
+                (&mut top, &factored(&ratio.num), p.is_one() && above.is_none()),
+                (&mut bottom, &ratio.den, q.is_one()),
+            ];
+            for (texts, side, is_alone) in sides {
+                let mut side: Vec<_> = side.iter().rev().collect();
+                side.sort_by_key(|factor| factor.base.0.len());
+                for factor in &side {
+                    texts.extend(factors(&factor.base, factor.power, stacked && is_alone && side.len() == 1));
+                }
             }
         }
         top.extend(above.map(str::to_owned));
@@ -182,12 +197,11 @@ impl<'a> Printer<'a> {
 
     /// A number.
     pub fn number(&self, number: &Number) -> String {
-        let (negative, text) = self.fraction(number, None);
-        let is_sum = number.ratio.as_ref().is_some_and(|ratio| ratio.den.is_empty() && ratio.num.0.len() > 1);
-        if is_sum && !negative && number.coefficient.abs().is_one() {
-            return text[1..text.len() - 1].to_owned();
+        let is_bare = |ratio: &&Arc<Ratio>| ratio.den.is_empty() && number.coefficient.abs().is_one();
+        match number.ratio.as_ref().filter(is_bare).map(|ratio| self.polynomial(&ratio.num)) {
+            Some((negated, text)) if negated == number.coefficient.is_negative() => text,
+            _ => self.sum([self.fraction(number, None)]),
         }
-        self.sum([(negative, text)])
     }
 
     /// "… = 0" for the numerator of a number, without its constant factor.

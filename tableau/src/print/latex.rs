@@ -121,7 +121,7 @@ impl Tableau {
                 for (place, entry) in entries {
                     let fits = self.entry_text(place, &entry).width() <= cap;
                     line.push(if fits {
-                        printer.phi(&entry, Some(self.own_scale(place)))
+                        printer.phi(&entry, self.own_scale(place))
                     } else {
                         place_symbol(place)
                     });
@@ -144,7 +144,7 @@ impl Tableau {
 
     /// "entry = value", broken between terms.
     fn equation_lines(&self, place: Place, entry: &Phi) -> Vec<String> {
-        let own = Some(self.own_scale(place));
+        let own = self.own_scale(place);
         let printer = Printer::new(Notation::Latex, &self.params);
         let plain = Printer::new(Notation::Text, &self.params).terms(entry, own);
         let (mut lines, mut width) = (vec![Vec::new()], 0);

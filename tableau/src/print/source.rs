@@ -18,13 +18,13 @@ fn order_attribute(claims: &Claims) -> Option<String> {
 }
 
 impl Tableau {
-    /// The scale that a bare `phi2` has in this entry.
-    pub(super) fn own_scale(&self, place: Place) -> &Number {
+    /// The scale that goes without saying in this entry.
+    pub(super) fn own_scale(&self, place: Place) -> Option<&Number> {
         match (&self.coefficients, place.table) {
-            (Coefficients::Peer(peer), _) => &peer.alpha[place.row],
-            (_, Table::A) => &self.c[place.row],
-            (_, Table::F) => &self.c[place.column],
-            _ => &Number::ONE,
+            (Coefficients::Peer(peer), _) => Some(&peer.alpha[place.row]),
+            (_, Table::A) => Some(&self.c[place.row]),
+            (_, Table::F) => None,
+            _ => Some(&Number::ONE),
         }
     }
 
@@ -53,8 +53,7 @@ impl Tableau {
         let default_alpha = matches!(&self.coefficients, Coefficients::Peer(peer) if peer.alpha == self.c);
         for row in self.entries().chunk_by(|a, b| (a.0.table, a.0.row) == (b.0.table, b.0.row)) {
             let Place { table, row: i, .. } = row[0].0;
-            let texts =
-                row.iter().map(|(place, entry)| (place, printer.phi(entry, Some(self.own_scale(*place)))));
+            let texts = row.iter().map(|(place, entry)| (place, printer.phi(entry, self.own_scale(*place))));
             let list = texts.clone().map(|entry| entry.1).collect::<Vec<_>>().join(", ");
             let index = if table.is_matrix() { format!("[{}]", i + 1) } else { String::new() };
             match table {

@@ -51,7 +51,7 @@ impl Tableau {
     }
 
     pub(super) fn entry_text(&self, place: Place, entry: &Phi) -> String {
-        Printer::new(Notation::Text, &self.params).phi(entry, Some(self.own_scale(place)))
+        Printer::new(Notation::Text, &self.params).phi(entry, self.own_scale(place))
     }
 
     /// The width in characters up to which entries can stand in the array itself.

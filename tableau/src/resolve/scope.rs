@@ -79,7 +79,12 @@ impl<'a> Scope<'a> {
     }
 
     fn past_limit<T>(&mut self, span: Span, limit: usize, what: &str) -> Option<T> {
-        self.fail(Diagnostic::new(span, format!("this expression is past the limit of {limit} {what}")))
+        let message = format!("this expression is past the limit of {limit} {what}");
+        if self.errors.iter().any(|known| known.message == message) {
+            None
+        } else {
+            self.fail(Diagnostic::new(span, message))
+        }
     }
 
     fn lookup(&mut self, key: Key<'a>, span: Span) -> Option<Phi> {

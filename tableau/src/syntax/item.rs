@@ -182,8 +182,8 @@ impl Draft {
                     resolve::tableau(&self.header, &Scheme { family, claims: self.claims, grouping, body })
                 });
                 match read {
-                    Ok((tableau, work)) => tableau.map(|tableau| crate::Tableau { work, ..tableau }),
-                    Err(limit) => Err(vec![limit.diagnostic("reading", &self.header)]),
+                    (Ok(tableau), work) => tableau.map(|tableau| crate::Tableau { work, ..tableau }),
+                    (Err(limit), _) => Err(vec![limit.diagnostic("reading", &self.header)]),
                 }
             }
         };
