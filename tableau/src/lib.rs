@@ -10,6 +10,7 @@ mod model;
 mod number;
 mod ops;
 mod phi;
+pub mod plan;
 pub mod print;
 pub mod quadrature;
 mod resolve;

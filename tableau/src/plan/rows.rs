@@ -1,0 +1,186 @@
+//! Puts every family into one form: each row is u_n + h Σ coefficient(z) · source.
+
+use std::collections::BTreeMap;
+
+use super::chain::{Mix, Part};
+use super::{Goal, Source, Weight};
+use crate::{Coefficients, Diagnostic, Family, Number, OneStep, Peer, Phi, Place, Rational, Table, Tableau};
+
+/// The coefficients of a row that are not zero.
+#[derive(Clone, Default, PartialEq)]
+struct Entries(BTreeMap<Source, Phi>);
+
+impl Entries {
+    fn add(&mut self, source: Source, coefficient: &Phi) {
+        let entry = self.0.entry(source).or_default();
+        *entry += coefficient;
+        if entry.is_zero() {
+            self.0.remove(&source);
+        }
+    }
+}
+
+/// A row, sorted by the argument of its φ-functions.
+#[derive(Clone)]
+pub(super) struct Row {
+    pub goal: Goal,
+    pub node: Rational,
+    /// The terms that do not depend on z.
+    pub constant: Mix,
+    pub parts: Vec<Part>,
+}
+
+impl Row {
+    fn new(goal: Goal, node: Rational, entries: &Entries) -> Self {
+        let mut constant = Mix::new();
+        let mut parts: BTreeMap<Rational, BTreeMap<usize, Mix>> = BTreeMap::new();
+        for (&source, coefficient) in &entries.0 {
+            for (basis, weight) in coefficient.terms() {
+                let mix = match basis.is_constant() {
+                    true => &mut constant,
+                    false => {
+                        parts.entry(fraction(&basis.scale)).or_default().entry(basis.k as usize).or_default()
+                    }
+                };
+                mix.push((source, Weight::new(weight)));
+            }
+        }
+        let parts = parts.into_iter().map(|(scale, levels)| Part { scale, levels }).collect();
+        Self { goal, node, constant, parts }
+    }
+
+    /// Whether the row has a term in D_j.
+    pub fn uses(&self, j: usize) -> bool {
+        let mixes = self.parts.iter().flat_map(|part| part.levels.values()).chain([&self.constant]);
+        mixes.flatten().any(|(source, _)| *source == Source::Defect(j))
+    }
+}
+
+/// A node or a scale, which has neither σ nor, once instantiated, parameters.
+pub(super) fn fraction(number: &Number) -> Rational {
+    number.as_rational().cloned().unwrap_or(Rational::ONE)
+}
+
+/// A tableau as rows.
+pub(super) struct System {
+    pub family: Family,
+    stages: Vec<Row>,
+    pub next: Row,
+    /// The two ways to the estimate: the row `b − b_hat`, and the embedded solution itself.
+    pub estimates: Vec<Row>,
+}
+
+impl System {
+    /// Takes a tableau without parameters.
+    pub fn new(tableau: &Tableau) -> Result<Self, Diagnostic> {
+        match &tableau.coefficients {
+            Coefficients::OneStep(scheme) => Ok(one_step(tableau, scheme)),
+            Coefficients::Peer(scheme) => peer(tableau, scheme),
+        }
+    }
+
+    /// The rows of a step, in order, without the stages that nothing needs.
+    pub fn rows(&self, estimate: Option<&Row>) -> Vec<Row> {
+        let mut rows: Vec<Row> = estimate.into_iter().chain([&self.next]).cloned().collect();
+        for (j, stage) in self.stages.iter().enumerate().rev() {
+            if self.family == Family::Peer || rows.iter().any(|row| row.uses(j)) {
+                rows.push(stage.clone());
+            }
+        }
+        rows.reverse();
+        rows
+    }
+}
+
+/// The stages so far.
+#[derive(Default)]
+struct Stages {
+    rows: Vec<Row>,
+    entries: Vec<Entries>,
+    /// The first stage with the same D_j as each, or `None` if that is zero.
+    original: Vec<Option<usize>>,
+}
+
+impl Stages {
+    /// `entries` plus `coefficients` on the D_j of the stages so far.
+    fn extend(&self, mut entries: Entries, coefficients: &[Phi]) -> Entries {
+        for (original, coefficient) in self.original.iter().zip(coefficients) {
+            if let Some(j) = original {
+                entries.add(Source::Defect(*j), coefficient);
+            }
+        }
+        entries
+    }
+
+    fn push(&mut self, node: &Number, entries: Entries) {
+        let (i, node) = (self.rows.len(), fraction(node));
+        let twin = (0..i).find(|&j| self.rows[j].node == node && self.entries[j] == entries);
+        self.original.push((!node.is_zero() || !entries.0.is_empty()).then_some(twin.unwrap_or(i)));
+        self.rows.push(Row::new(Goal::Stage(i), node, &entries));
+        self.entries.push(entries);
+    }
+}
+
+fn on_f(coefficient: &Phi) -> Entries {
+    let mut entries = Entries::default();
+    entries.add(Source::F, coefficient);
+    entries
+}
+
+fn one_step(tableau: &Tableau, scheme: &OneStep) -> System {
+    let mut stages = Stages::default();
+    for ((node, f), a) in tableau.c.iter().zip(&scheme.f).zip(&scheme.a) {
+        stages.push(node, stages.extend(on_f(f), a));
+    }
+    let phi1 = Phi::term(Number::ONE, 1, Number::ONE);
+    let row = |goal, f: &Phi, b: &[Phi]| Row::new(goal, Rational::ONE, &stages.extend(on_f(f), b));
+    let mut estimates = Vec::new();
+    if let Some(b_hat) = &scheme.b_hat {
+        let difference: Vec<Phi> = scheme.b.iter().zip(b_hat).map(|(b, b_hat)| b - b_hat).collect();
+        estimates = vec![row(Goal::Estimate, &Phi::ZERO, &difference), row(Goal::Embedded, &phi1, b_hat)];
+    }
+    let next = row(Goal::Next, &phi1, &scheme.b);
+    System { family: tableau.family, stages: stages.rows, next, estimates }
+}
+
+/// Weiner and Bruder's (3.4), for any `alpha` and `B`. Subtracting u_n from the old stages, and g(u_n)
+/// from every g, leaves α φ₁(αz) F only if the rows have the sums that are checked here.
+fn peer(tableau: &Tableau, scheme: &Peer) -> Result<System, Diagnostic> {
+    let last = tableau.stages() - 1;
+    let mut stages = Stages::default();
+    for (i, alpha) in scheme.alpha.iter().enumerate() {
+        let sum: Number = scheme.b[i].iter().cloned().sum();
+        if !sum.is_one() {
+            return Err(mistake(
+                tableau,
+                &[Table::PeerB],
+                i,
+                format!("row {} of `B` does not sum to 1", i + 1),
+            )
+            .note("the scheme would not keep a constant solution")
+            .help("write `_` for one entry of the row"));
+        }
+        let f = Phi::term(alpha.clone(), 1, alpha.clone());
+        if scheme.a[i].iter().chain(&scheme.r[i]).cloned().sum::<Phi>() != f {
+            let message = format!("row {0} of `A` and `R` does not sum to alpha[{0}] * phi1", i + 1);
+            return Err(mistake(tableau, &[Table::PeerA, Table::PeerR], i, message)
+                .note("the scheme would not keep a steady state")
+                .help("write `_` for one entry of the row"));
+        }
+        let mut entries = on_f(&f);
+        for j in 0..last {
+            entries.add(Source::OldOffset(j), &Phi::term(scheme.b[i][j].clone(), 0, alpha.clone()));
+            entries.add(Source::OldDefect(j), &scheme.a[i][j]);
+        }
+        stages.push(&tableau.c[i], stages.extend(entries, &scheme.r[i]));
+    }
+    let next = Row { goal: Goal::Next, ..stages.rows.remove(last) };
+    Ok(System { family: Family::Peer, stages: stages.rows, next, estimates: Vec::new() })
+}
+
+/// An error at the first entry written in this row, or else at the scheme's name.
+fn mistake(tableau: &Tableau, tables: &[Table], row: usize, message: impl Into<String>) -> Diagnostic {
+    let in_row = |place: &Place| tables.contains(&place.table) && place.row == row;
+    let first = tableau.spans.iter().filter(|(place, _)| in_row(place)).map(|(_, span)| *span).min();
+    Diagnostic::new(first.unwrap_or(tableau.header.name_span), message)
+}
