@@ -1,0 +1,172 @@
+//! The type that a declaration becomes, and its trait implementations.
+
+use phistep_orders::Report;
+use phistep_tableau::plan::Plan;
+use phistep_tableau::{Declaration, Diagnostic, Family, MacroInput, Tableau};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote};
+
+use crate::docs;
+use crate::stepper::{index, number, slot, statements};
+
+/// What a scheme and its stub have in common.
+pub(crate) struct Item<'a> {
+    private: TokenStream,
+    input: &'a MacroInput,
+    declaration: &'a Declaration,
+}
+
+/// What tells them apart.
+struct Body {
+    docs: String,
+    calls: usize,
+    calls_with_estimate: Option<usize>,
+    layout: TokenStream,
+    step: TokenStream,
+    uses_estimate: bool,
+}
+
+impl<'a> Item<'a> {
+    pub fn new(root: &TokenStream, input: &'a MacroInput, declaration: &'a Declaration) -> Self {
+        Self { private: quote!(#root::__private), input, declaration }
+    }
+
+    pub fn scheme(&self, tableau: &Tableau, report: &Report, plan: &Plan) -> TokenStream {
+        let private = &self.private;
+        let fixed = statements(&plan.fixed);
+        let step = match plan.estimating.as_deref().map(statements) {
+            Some(estimating) => quote!(if estimate { #estimating } else { #fixed }),
+            None => fixed,
+        };
+        self.emit(Body {
+            docs: docs::describe(tableau, report, plan),
+            calls: plan.calls(),
+            calls_with_estimate: plan.calls_with_estimate(),
+            layout: self.layout(report, plan),
+            step: quote!(use #private::{Slot::*, *}; #step Ok(())),
+            uses_estimate: plan.estimating.is_some(),
+        })
+    }
+
+    /// The errors, and beside them a type with the scheme's interface, so that its uses raise no more.
+    pub fn stub(&self, errors: &[Diagnostic]) -> TokenStream {
+        let cfgs = self.attributes(|name| name == "cfg");
+        let errors = errors.iter().map(|error| self.input.compile_error(error));
+        let stub = self.emit(Body {
+            docs: String::from("This scheme has an error."),
+            calls: 1,
+            calls_with_estimate: Some(1),
+            layout: quote!(::core::unreachable!()),
+            step: quote!(::core::unreachable!("{}", step.h())),
+            uses_estimate: false,
+        });
+        quote!(#(#cfgs #errors)* #stub)
+    }
+
+    fn layout(&self, report: &Report, plan: &Plan) -> TokenStream {
+        let private = &self.private;
+        let nodes = plan.nodes.iter().map(number);
+        let family = match plan.family {
+            Family::Peer => quote!(Family::Peer { nodes: &[#(#nodes),*] }),
+            Family::Rosenbrock => quote!(Family::Rosenbrock),
+            _ => quote!(Family::RungeKutta),
+        };
+        let order = Literal::u32_unsuffixed(report.classical_order().or(report.smooth_order()).unwrap_or(0));
+        let estimate_order = report.embedded_classical_order().min(report.classical_order());
+        let estimate_order = option(estimate_order.map(Literal::u32_unsuffixed), TokenStream::new());
+        let work = index(plan.work);
+        let dense = plan.dense.as_ref().map(|terms| {
+            let terms = terms.iter().map(|(k, weight, vector)| {
+                let (k, weight, vector) = (index(*k), number(weight), slot(*vector));
+                quote!((#k, #weight, #vector))
+            });
+            quote!(&[#(#terms),*])
+        });
+        let dense = option(dense, TokenStream::new());
+        quote! {
+            use #private::{Slot::*, *};
+            Layout {
+                name: Self::NAME,
+                family: #family,
+                order: #order,
+                estimate_order: #estimate_order,
+                work: #work,
+                dense: #dense,
+            }
+        }
+    }
+
+    fn emit(&self, body: Body) -> TokenStream {
+        let Body { docs, calls, calls_with_estimate, layout, step, uses_estimate } = body;
+        let Declaration { header, source, .. } = self.declaration;
+        let (private, text) = (&self.private, &header.name);
+        let [name, visibility] =
+            [header.name_span, header.visibility_span].map(|span| self.input.tokens(span));
+        let attributes = self.attributes(|_| true);
+        let derives = self.missing_derives();
+        let mut on_impl = self.attributes(|name| name == "cfg");
+        if header.attributes.iter().any(|attribute| attribute.name == "deprecated") {
+            on_impl.extend(quote!(#[allow(deprecated)]));
+        }
+        let calls = index(calls);
+        let calls_with_estimate = option(calls_with_estimate.map(index), quote!(::core::option::Option::));
+        let estimate = if uses_estimate { quote!(estimate) } else { quote!(_) };
+        quote! {
+            #attributes
+            #[doc = #docs]
+            #[derive(#(#derives),*)]
+            #visibility struct #name;
+
+            #on_impl
+            impl #name {
+                #[doc = " The scheme's name."]
+                pub const NAME: &'static str = #text;
+                #[doc = " The engine calls of a fixed step."]
+                pub const CALLS: usize = #calls;
+                #[doc = " The engine calls of a step that estimates its error, if the scheme can."]
+                pub const CALLS_WITH_ESTIMATE: ::core::option::Option<usize> = #calls_with_estimate;
+            }
+
+            #on_impl
+            impl #private::CompiledScheme for #name {
+                const SOURCE: &'static str = #source;
+            }
+
+            #on_impl
+            impl #private::Scheme for #name {
+                fn layout(&self) -> #private::Layout<'_> {
+                    #layout
+                }
+
+                fn step(
+                    &self,
+                    step: &mut dyn #private::Step,
+                    #estimate: bool,
+                ) -> ::core::result::Result<(), #private::Error> {
+                    #step
+                }
+            }
+        }
+    }
+
+    fn attributes(&self, keep: impl Fn(&str) -> bool) -> TokenStream {
+        let kept = self.declaration.header.attributes.iter().filter(|attribute| keep(&attribute.name));
+        kept.map(|attribute| self.input.tokens(attribute.span)).collect()
+    }
+
+    /// The usual traits of a unit struct, less those that the user derives.
+    fn missing_derives(&self) -> Vec<Ident> {
+        let attributes = self.declaration.header.attributes.iter();
+        let derived: Vec<&str> = (attributes
+            .filter(|attribute| ["derive", "cfg_attr"].contains(&&*attribute.name)))
+        .flat_map(|attribute| attribute.text.split(|c: char| !c.is_alphanumeric() && c != '_'))
+        .collect();
+        let usual = ["Clone", "Copy", "Debug", "Default", "PartialEq", "Eq", "Hash"];
+        let missing = usual.into_iter().filter(|name| !derived.contains(name));
+        missing.map(|name| Ident::new(name, Span::call_site())).collect()
+    }
+}
+
+fn option(value: Option<impl ToTokens>, path: TokenStream) -> TokenStream {
+    value.map_or_else(|| quote!(#path None), |value| quote!(#path Some(#value)))
+}

@@ -1,0 +1,113 @@
+//! The schemes as values, for programs that choose one at run time.
+
+use std::fmt;
+
+use phistep_core::__private::{Layout, Step};
+use phistep_core::{CompiledScheme, Error, Scheme};
+
+/// A scheme of the catalogue, chosen at run time. It runs the same compiled stepper as the scheme's type.
+#[derive(Clone, Copy)]
+pub struct Method {
+    scheme: &'static dyn Scheme,
+    name: &'static str,
+    aliases: &'static [&'static str],
+    source: &'static str,
+    calls: usize,
+    calls_with_estimate: Option<usize>,
+}
+
+macro_rules! methods {
+    ($($name:ident $(= $alias:ident)?),* $(,)?) => {
+        &[$(Method {
+            scheme: &crate::$name,
+            name: crate::$name::NAME,
+            aliases: &[$(stringify!($alias))?],
+            source: crate::$name::SOURCE,
+            calls: crate::$name::CALLS,
+            calls_with_estimate: crate::$name::CALLS_WITH_ESTIMATE,
+        }),*]
+    };
+}
+
+/// Every scheme of the catalogue: the Rosenbrock schemes, then Runge–Kutta, then peer.
+pub fn all() -> &'static [Method] {
+    methods![
+        Exprb2 = Erow2,
+        Exprem22,
+        Exprb32 = Erow32,
+        Exprb43 = Erow43,
+        Exprb42,
+        Epirk4s3a,
+        Exprb54s4,
+        Exp4,
+        ExpEuler = Etd1,
+        EtdRk2,
+        ExpRk2s2,
+        ExpRk3s3,
+        EtdRk4,
+        Krogstad,
+        ExpRk4s5 = HochOst4,
+        ExpRk4s6,
+        ExpRk5s8,
+        ExpRk5s10,
+        ExpRk6s16,
+        Etd2,
+        Peer3a,
+        Peer4a,
+        Peer3Alpha,
+    ]
+}
+
+/// The scheme with this name or alias, in any letter case.
+///
+/// ```
+/// # use phistep_methods as methods;
+/// assert_eq!(methods::find("erow43").map(|method| method.name()), Some("Exprb43"));
+/// ```
+pub fn find(name: &str) -> Option<Method> {
+    let matches = |known: &&str| known.eq_ignore_ascii_case(name);
+    all().iter().copied().find(|method| matches(&method.name) || method.aliases.iter().any(matches))
+}
+
+impl Method {
+    /// The name of the scheme's type.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The scheme's other names in the literature.
+    pub fn aliases(&self) -> &'static [&'static str] {
+        self.aliases
+    }
+
+    /// The scheme's declaration in the tableau language.
+    pub fn source(&self) -> &'static str {
+        self.source
+    }
+
+    /// The engine calls of a fixed step.
+    pub fn calls(&self) -> usize {
+        self.calls
+    }
+
+    /// The engine calls of a step that estimates its error, or `None` if the scheme cannot.
+    pub fn calls_with_estimate(&self) -> Option<usize> {
+        self.calls_with_estimate
+    }
+}
+
+impl Scheme for Method {
+    fn layout(&self) -> Layout<'_> {
+        self.scheme.layout()
+    }
+
+    fn step(&self, step: &mut dyn Step, estimate: bool) -> Result<(), Error> {
+        self.scheme.step(step, estimate)
+    }
+}
+
+impl fmt::Debug for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Method").field(&self.name).finish()
+    }
+}

@@ -1,0 +1,110 @@
+//! A plan in floating point, and its execution.
+
+use phistep_core::__private::{Output, Slot, Step, Term};
+use phistep_core::Error;
+use phistep_tableau::{Rational, plan};
+use smallvec::SmallVec;
+
+/// Keeps the arguments of an operation on the stack, for every tableau of a usual size.
+type Arguments<T> = SmallVec<[T; 64]>;
+
+/// The operations of one step.
+pub(super) struct Program(Vec<Op>);
+
+enum Op {
+    Combine { target: Slot, sum: Vec<(Weight, bool, Slot)> },
+    Act { chain: Vec<Option<Slot>>, outputs: Vec<Outcome> },
+    Defect { target: Slot, stage: Slot, node: f64 },
+}
+
+/// An [`Output`] whose weights still depend on σ.
+struct Outcome {
+    target: Slot,
+    base: Option<Slot>,
+    terms: Vec<(Weight, usize, f64)>,
+}
+
+/// A ratio of polynomials in σ, lowest power first.
+struct Weight {
+    numerator: Vec<f64>,
+    denominator: Vec<f64>,
+}
+
+impl Weight {
+    fn new(exact: &plan::Weight) -> Self {
+        let [numerator, denominator] =
+            [exact.numerator(), exact.denominator()].map(|p| p.iter().map(Rational::to_f64).collect());
+        Self { numerator, denominator }
+    }
+
+    fn at(&self, sigma: f64) -> f64 {
+        let horner = |p: &[f64]| p.iter().rev().copied().reduce(|sum, c| sum * sigma + c).unwrap_or(0.0);
+        horner(&self.numerator) / horner(&self.denominator)
+    }
+}
+
+impl Program {
+    pub fn new(ops: &[plan::Op]) -> Self {
+        let outcome = |output: &plan::Output| Outcome {
+            target: slot(output.target),
+            base: output.base.map(slot),
+            terms: output.terms.iter().map(|t| (Weight::new(&t.weight), t.k, t.scale.to_f64())).collect(),
+        };
+        let op = |op: &plan::Op| match op {
+            plan::Op::Combine { target, sum } => Op::Combine {
+                target: slot(*target),
+                sum: sum.iter().map(|s| (Weight::new(&s.weight), s.times_h, slot(s.slot))).collect(),
+            },
+            plan::Op::Act(call) => Op::Act {
+                chain: call.chain.iter().map(|vector| vector.map(slot)).collect(),
+                outputs: call.outputs.iter().map(outcome).collect(),
+            },
+            plan::Op::Defect { target, stage, node } => {
+                Op::Defect { target: slot(*target), stage: slot(*stage), node: node.to_f64() }
+            }
+        };
+        Self(ops.iter().map(op).collect())
+    }
+
+    pub fn run(&self, step: &mut dyn Step) -> Result<(), Error> {
+        let (h, sigma) = (step.h(), step.sigma());
+        for op in &self.0 {
+            match op {
+                Op::Combine { target, sum } => {
+                    let summand = |(weight, times_h, slot): &(Weight, bool, Slot)| {
+                        (weight.at(sigma) * if *times_h { h } else { 1.0 }, *slot)
+                    };
+                    step.combine(*target, &sum.iter().map(summand).collect::<Arguments<_>>());
+                }
+                Op::Act { chain, outputs } => {
+                    let terms: Arguments<Term> = (outputs.iter().flat_map(|outcome| &outcome.terms))
+                        .map(|(weight, k, scale)| Term::new(weight.at(sigma), *k, *scale))
+                        .collect();
+                    let mut rest = &terms[..];
+                    let output = |outcome: &Outcome| {
+                        let terms;
+                        (terms, rest) = rest.split_at(outcome.terms.len());
+                        Output { target: outcome.target, base: outcome.base, terms }
+                    };
+                    step.act(chain, &outputs.iter().map(output).collect::<Arguments<_>>())?;
+                }
+                Op::Defect { target, stage, node } => step.defect(*target, *stage, *node)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn slot(slot: plan::Slot) -> Slot {
+    match slot {
+        plan::Slot::State => Slot::State,
+        plan::Slot::F => Slot::F,
+        plan::Slot::Ft => Slot::Ft,
+        plan::Slot::Next => Slot::Next,
+        plan::Slot::Estimate => Slot::Estimate,
+        plan::Slot::Work(i) => Slot::Work(i),
+        plan::Slot::Stage(i) => Slot::Stage(i),
+        plan::Slot::OldDefect(i) => Slot::OldDefect(i),
+        plan::Slot::OldOffset(i) => Slot::OldOffset(i),
+    }
+}
