@@ -1,3 +1,49 @@
 //! The `phistep` command.
 
-fn main() {}
+mod check;
+mod conditions;
+mod failure;
+mod load;
+mod output;
+mod plan;
+mod show;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  phistep check Exprb43
+  phistep check my.tableau
+  phistep plan ExpRk5s10 --grouping stages
+
+Exit status: 0 success; 1 a claim or a solve failed; 2 unusable input.";
+
+/// Prove, inspect and run exponential integrators.
+#[derive(Parser)]
+#[command(name = "phistep", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+    Plan(plan::Args),
+    Show(show::Args),
+    Conditions(conditions::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Check(args) => check::run(&args),
+        Command::Plan(args) => plan::run(&args),
+        Command::Show(args) => show::run(&args),
+        Command::Conditions(args) => conditions::run(&args),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,103 @@
+//! `phistep check`: orders, and the conditions that keep them from being higher.
+
+use phistep::orders::{Condition, Report, Verdict};
+use phistep_tableau::plan::Plan;
+use serde_json::{Value, json};
+
+use crate::failure::{Failure, Outcome};
+use crate::load::{self, Input};
+use crate::output::{self, HEADING, styled};
+
+const EXAMPLES: &str = "\
+Examples:
+  phistep check Krogstad
+  phistep check my.tableau --all
+  phistep check src/schemes.rs --json
+
+Exit status: 0 if every claim holds; 1 if one does not; 2 if the input is unusable.";
+
+/// Prove the orders of schemes, and show each open condition with its residual
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[arg(value_name = "FILE|NAME", required = true, help = load::HELP)]
+    schemes: Vec<String>,
+    /// Show the conditions that hold too
+    #[arg(long)]
+    all: bool,
+    /// Print one JSON object a line, with residuals as text for a computer algebra system
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let (mut reports, mut errors, mut usable) = (Vec::new(), String::new(), true);
+    for Input { file, tableaux, .. } in load::inputs(&args.schemes)? {
+        for tableau in &tableaux {
+            let mut checked = phistep_orders::examine(tableau);
+            usable &= checked.report.is_some();
+            // What passes here must compile, so it must have a stepper too.
+            if checked.diagnostics.is_empty()
+                && let Err(mistake) = Plan::new(tableau, tableau.grouping)
+            {
+                checked.diagnostics.push(mistake);
+                usable = false;
+            }
+            errors += &load::render(&file, &checked.diagnostics);
+            reports.extend(checked.report);
+        }
+    }
+    let printed = match args.json {
+        true => reports.iter().try_for_each(|report| output::print(to_json(report, args.all))),
+        false => output::print_all(reports.iter().map(|report| describe(report, args.all))),
+    };
+    // The verdict stands even if nobody read the reports.
+    match (errors.is_empty(), usable) {
+        (true, _) => printed,
+        (false, true) => Err(Failure::failed(errors)),
+        (false, false) => Err(Failure::unusable(errors)),
+    }
+}
+
+fn describe(report: &Report, all: bool) -> String {
+    let text = if all { format!("{report:#}") } else { report.to_string() };
+    let line = |line: &str| match line.starts_with(|c| c != ' ') {
+        true => styled(HEADING, line) + "\n",
+        false => format!("{line}\n"),
+    };
+    text.lines().map(line).collect()
+}
+
+fn to_json(report: &Report, all: bool) -> Value {
+    let listed = report.conditions().iter().filter(|condition| all || condition.verdict() != Verdict::Holds);
+    json!({
+        "name": report.name(),
+        "stiff_order": report.stiff_order(),
+        "strong_order": report.strong_order(),
+        "classical_order": report.classical_order(),
+        "embedded_stiff_order": report.embedded_stiff_order(),
+        "embedded_classical_order": report.embedded_classical_order(),
+        "smooth_order": report.smooth_order(),
+        "conditions": listed.map(condition).collect::<Value>(),
+        "conditions_complete": report.is_complete(),
+    })
+}
+
+fn condition(condition: &Condition) -> Value {
+    let verdict = match condition.verdict() {
+        Verdict::Holds => "holds",
+        Verdict::HoldsWeakly => "holds_weakly",
+        _ => "fails",
+    };
+    json!({
+        "theory": format!("{:?}", condition.theory()).to_lowercase(),
+        "embedded": condition.is_embedded(),
+        "order": condition.order(),
+        "tree": condition.tree(),
+        "formula": condition.formula(),
+        "verdict": verdict,
+        "residual": condition.residual_infix(),
+        "constraints": condition.constraints(),
+        "weak_constraints": condition.weak_constraints(),
+    })
+}
