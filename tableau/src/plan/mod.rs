@@ -44,11 +44,8 @@ impl Plan {
             Ok(member) => Self::of_member(&member, grouping),
             Err((place, _)) => Err(refuse(format!("`{place}` has a pole at the values of the parameters"))),
         };
-        let (plan, _) = budget::within(limits::WORK / 2, calculation).map_err(|limit| {
-            refuse(format!("planning the calls of `{name}` takes more than its share of {limit}"))
-                .help("use fewer stages or shorter numbers")
-        })?;
-        let plan = plan?;
+        let (plan, _) = budget::within(limits::WORK / 2, calculation);
+        let plan = plan.map_err(|limit| limit.diagnostic("planning the calls of", &tableau.header))??;
 
         let mut ops = plan.fixed.iter().chain(plan.estimating.iter().flatten());
         let dense = plan.dense.iter().flatten().map(|(_, weight, _)| weight);
