@@ -36,8 +36,8 @@ impl<'a> Evidence<'a> {
     }
 
     /// The conditions of a proof. The cheap ones go first, so that a few huge residuals cannot crowd them out.
-    pub fn gather(mut self, proof: &mut impl Proof) -> Vec<Option<Condition>> {
-        for share in [limits::WORK / 200, limits::WORK / 2] {
+    pub fn gather(mut self, proof: &mut dyn Proof) -> Vec<Option<Condition>> {
+        for share in [limits::WORK / 200, limits::WORK] {
             (self.share, self.position) = (share, 0);
             proof.list(&mut self);
         }

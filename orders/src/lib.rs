@@ -33,59 +33,41 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Finds the orders and tests the claims. The report lists no conditions, which saves most of the work.
+/// Finds the orders of a tableau and tests its claims.
 pub fn prove(tableau: &Tableau) -> Checked {
-    check(tableau, false)
+    let checked = with_proof(tableau, |proof, left| {
+        let mut report = Report::new(tableau);
+        proof.summarise(&mut report);
+        if !tableau.params.is_empty() {
+            let names: Vec<_> = tableau.params.iter().map(|param| param.name.as_str()).collect();
+            report.assumptions.push(format!(
+                "The orders hold for all values of {} that are not at a pole.",
+                names.join(", ")
+            ));
+        }
+        let diagnostics = proof.refusals(&mut Evidence::new(tableau, left.max(limits::WORK / 8)));
+        Checked { report: Some(report), diagnostics }
+    });
+    checked.unwrap_or_else(|limit| Checked {
+        report: None,
+        diagnostics: vec![limit.diagnostic("proving", &tableau.header)],
+    })
 }
 
-/// As [`prove`], but the report lists every condition with its residual.
-pub fn examine(tableau: &Tableau) -> Checked {
-    check(tableau, true)
-}
+pub use prove as examine;
 
-fn check(tableau: &Tableau, list: bool) -> Checked {
-    let work = limits::WORK.saturating_sub(tableau.work);
+/// Finds the orders on what reading the tableau left of its budget, and hands on the proof and the rest.
+fn with_proof<T>(tableau: &Tableau, then: impl FnOnce(&mut dyn Proof, u64) -> T) -> Result<T, Exceeded> {
+    let left = limits::WORK.saturating_sub(tableau.work);
     match &tableau.coefficients {
         Coefficients::OneStep(scheme) => {
             let rows = rows::rows(tableau, scheme);
-            conclude(
-                tableau,
-                list,
-                budget::within(work, || one_step::OneStepProof::new(tableau, scheme, &rows)),
-            )
+            let (proof, work) = budget::within(left, || one_step::OneStepProof::new(tableau, scheme, &rows));
+            Ok(then(&mut proof?.ok_or(Exceeded::Work)?, left - work))
         }
         Coefficients::Peer(scheme) => {
-            conclude(tableau, list, budget::within(work, || peer::PeerProof::new(tableau, scheme)))
+            let (proof, work) = budget::within(left, || peer::PeerProof::new(tableau, scheme));
+            Ok(then(&mut proof?.ok_or(Exceeded::Work)?, left - work))
         }
     }
-}
-
-fn conclude(
-    tableau: &Tableau,
-    list: bool,
-    (proof, work): (Result<Option<impl Proof>, Exceeded>, u64),
-) -> Checked {
-    let mut proof = match proof.and_then(|proof| proof.ok_or(Exceeded::Work)) {
-        Ok(proof) => proof,
-        Err(limit) => {
-            return Checked { report: None, diagnostics: vec![limit.diagnostic("proving", &tableau.header)] };
-        }
-    };
-    let mut report = Report::new(tableau);
-    proof.summarise(&mut report);
-    if !tableau.params.is_empty() {
-        let names: Vec<_> = tableau.params.iter().map(|param| param.name.as_str()).collect();
-        report
-            .assumptions
-            .push(format!("The orders hold for all values of {} that are not at a pole.", names.join(", ")));
-    }
-    let left = limits::WORK.saturating_sub(tableau.work + work).max(limits::WORK / 8);
-    let diagnostics = proof.refusals(&mut Evidence::new(tableau, left));
-    report.abridged = !list;
-    if list {
-        let listed = Evidence::new(tableau, limits::WORK * 3 / 2).gather(&mut proof);
-        report.abridged = listed.iter().any(Option::is_none);
-        report.conditions = listed.into_iter().flatten().collect();
-    }
-    Checked { report: Some(report), diagnostics }
 }

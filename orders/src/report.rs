@@ -1,19 +1,19 @@
 //! The orders of a scheme and the conditions behind them.
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
-use phistep_tableau::{Family, Tableau};
+use phistep_tableau::{Family, Tableau, limits};
 
+use crate::evidence::{Evidence, Proof};
 use crate::{Condition, Theory, Verdict};
 
 /// The orders of a scheme, each proved in exact arithmetic for all values of its parameters.
 ///
 /// `{}` prints the orders, their assumptions and the open conditions; `{:#}` prints every condition.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Report {
-    name: String,
-    family: Family,
-    stages: usize,
+    tableau: Arc<Tableau>,
     pub(crate) stiff: Option<u32>,
     pub(crate) strong: Option<u32>,
     pub(crate) classical: Option<u32>,
@@ -21,17 +21,15 @@ pub struct Report {
     pub(crate) embedded_classical: Option<u32>,
     pub(crate) smooth: Option<u32>,
     pub(crate) assumptions: Vec<String>,
-    pub(crate) conditions: Vec<Condition>,
-    /// Whether conditions were left out of the list as too costly.
-    pub(crate) abridged: bool,
+    /// The conditions, and whether none is left out. Their residuals can cost a hundred times what the
+    /// orders do, so they are found when first asked for.
+    listing: OnceLock<(Vec<Condition>, bool)>,
 }
 
 impl Report {
     pub(crate) fn new(tableau: &Tableau) -> Self {
         Self {
-            name: tableau.name().to_owned(),
-            family: tableau.family,
-            stages: tableau.stages(),
+            tableau: tableau.clone().into(),
             stiff: None,
             strong: None,
             classical: None,
@@ -39,14 +37,23 @@ impl Report {
             embedded_classical: None,
             smooth: None,
             assumptions: Vec::new(),
-            conditions: Vec::new(),
-            abridged: false,
+            listing: OnceLock::new(),
         }
+    }
+
+    fn listing(&self) -> &(Vec<Condition>, bool) {
+        self.listing.get_or_init(|| {
+            let list =
+                |proof: &mut dyn Proof, _| Evidence::new(&self.tableau, limits::WORK * 3 / 2).gather(proof);
+            let listed = crate::with_proof(&self.tableau, list).unwrap_or_else(|_| vec![None]);
+            let is_complete = listed.iter().all(Option::is_some);
+            (listed.into_iter().flatten().collect(), is_complete)
+        })
     }
 
     /// The scheme's name.
     pub fn name(&self) -> &str {
-        &self.name
+        self.tableau.name()
     }
 
     /// The order whatever the stiffness: the strong order, or one more if the next conditions hold weakly.
@@ -92,18 +99,18 @@ impl Report {
     ///
     /// Conditions whose residuals are too large to compute are left out; see [`Self::is_complete`].
     pub fn conditions(&self) -> &[Condition] {
-        &self.conditions
+        &self.listing().0
     }
 
     /// Whether [`Self::conditions`] leaves nothing out. The orders are exact either way.
     pub fn is_complete(&self) -> bool {
-        !self.abridged
+        self.listing().1
     }
 
     /// Panics with the whole report unless the stiff order is at least `order`.
     #[track_caller]
     pub fn assert_stiff_order(&self, order: u32) {
-        assert!(self.stiff >= Some(order), "`{}` does not have stiff order {order}\n\n{self}", self.name);
+        assert!(self.stiff >= Some(order), "`{}` does not have stiff order {order}\n\n{self}", self.name());
     }
 
     /// Panics with the whole report unless the classical order is at least `order`.
@@ -112,7 +119,7 @@ impl Report {
         assert!(
             self.classical >= Some(order),
             "`{}` does not have classical order {order}\n\n{self}",
-            self.name
+            self.name()
         );
     }
 
@@ -147,39 +154,53 @@ impl Report {
             more => writeln!(f, "  and {more} more"),
         }
     }
-}
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "{}: {}, {} stage{}",
-            self.name,
-            self.family,
-            self.stages,
-            if self.stages == 1 { "" } else { "s" }
-        )?;
-        if self.stiff.is_none() {
-            writeln!(f, "  stiff order not established")?;
-        }
-        let orders = [
+    fn orders(&self) -> [(&'static str, Option<u32>); 6] {
+        [
             ("stiff", self.stiff),
             ("strong", self.strong),
             ("classical", self.classical),
             ("smooth", self.smooth),
             ("embedded stiff", self.embedded_stiff),
             ("embedded classical", self.embedded_classical),
-        ];
-        for (name, order) in orders {
+        ]
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Report");
+        fields.field("name", &self.name());
+        self.orders()
+            .iter()
+            .fold(&mut fields, |fields, (name, order)| fields.field(name, order))
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (family, stages) = (self.tableau.family, self.tableau.stages());
+        writeln!(f, "{}: {family}, {stages} stage{}", self.name(), if stages == 1 { "" } else { "s" })?;
+        if self.stiff.is_none() {
+            writeln!(f, "  stiff order not established")?;
+        }
+        for (name, order) in self.orders() {
             order.map_or(Ok(()), |order| writeln!(f, "  {name} order {order}"))?;
         }
         writeln!(f, "\nAssumptions")?;
         self.assumptions.iter().try_for_each(|assumption| writeln!(f, "  {assumption}"))?;
         let mut groups = self
-            .conditions
+            .conditions()
             .chunk_by(|a, b| (a.embedded, a.theory, a.order) == (b.embedded, b.theory, b.order));
         groups.try_for_each(|group| self.write_group(group, f))?;
-        if self.abridged {
+        if family != Family::Peer {
+            writeln!(
+                f,
+                "\nψₖ,ᵢ is the defect of stage i in its quadrature condition of order k; x⁽ᵐ⁾ is the coefficient of zᵐ in x."
+            )?;
+        }
+        if !self.is_complete() {
             writeln!(f, "\nSome conditions are too large to list. The orders above are exact.")?;
         }
         Ok(())

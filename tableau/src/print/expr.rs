@@ -220,7 +220,10 @@ impl<'a> Printer<'a> {
         let argument = match self.notation {
             _ if own == Some(&basis.scale) => return Some(name),
             Source => self.number(&basis.scale),
-            Latex => self.sum([self.term(&basis.scale, [variable.to_owned()])]),
+            Latex => {
+                let argument = self.sum([self.term(&basis.scale, [variable.to_owned()])]);
+                return Some(format!("{name}\\!\\left({argument}\\right)"));
+            }
             Infix | Text => self.sum([self.fraction(&basis.scale, Some(variable))]),
         };
         Some(format!("{name}({argument})"))
