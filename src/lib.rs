@@ -42,3 +42,11 @@ macro_rules! tableau {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/plans.md")]
 struct Plans;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/language.md")]
+struct Language;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/orders.md")]
+struct Orders;

@@ -54,6 +54,7 @@ pub fn prove(tableau: &Tableau) -> Checked {
     })
 }
 
+/// Another name for [`prove`], whose report finds its conditions on demand.
 pub use prove as examine;
 
 /// Finds the orders on what reading the tableau left of its budget, and hands on the proof and the rest.

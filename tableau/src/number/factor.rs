@@ -1,6 +1,6 @@
 //! The factors of a number, from which the checker states constraints on parameters.
 
-use super::gcd::{gcd_of_all, split};
+use super::gcd::{gcd, gcd_of_all, split};
 use super::int::Int;
 use super::monomial::Monomial;
 use super::poly::Poly;
@@ -45,11 +45,16 @@ impl Number {
         factors.map(|factor| Self::polynomial(Poly::clone(&factor.base))).collect()
     }
 
-    /// Square-free polynomials that between them have the zeros of this number. They are split as
+    /// Coprime, square-free polynomials that between them have the zeros of this number. They are split as
     /// far as is cheap, and are not always irreducible.
     pub fn numerator_factors(&self) -> Vec<Self> {
-        let factors = split(self.numerator()).into_iter();
-        factors.flat_map(|factor| split_roots(Poly::clone(&factor.base))).map(Self::polynomial).collect()
+        let mut factors: Vec<Poly> = Vec::new();
+        for factor in split(self.numerator()) {
+            let new = |poly: Poly, known: &Poly| poly.div_exact(&gcd(&poly, known)).unwrap_or(poly);
+            let new = factors.iter().fold(Poly::clone(&factor.base), new);
+            factors.extend(split_roots(new).into_iter().filter(|poly| !poly.is_constant()));
+        }
+        factors.into_iter().map(Self::polynomial).collect()
     }
 
     /// The polynomials in the parameters that vanish together exactly where this is 0 for every σ.

@@ -1,0 +1,16 @@
+//! What both targets do with a text.
+
+use phistep_tableau::Grouping;
+use phistep_tableau::plan::Plan;
+
+#[path = "../../orders/tests/it/exercise.rs"]
+mod exercise;
+
+pub fn run(bytes: &[u8]) {
+    for tableau in exercise::exercise(bytes) {
+        let calls = Grouping::ALL.map(|grouping| Plan::new(&tableau, grouping).map(|plan| plan.calls()));
+        assert!(
+            calls.iter().flatten().all(|&calls| calls > 0 || tableau.family == phistep_tableau::Family::Peer)
+        );
+    }
+}
