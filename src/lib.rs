@@ -1,5 +1,6 @@
 //! Exponential integrators from tableaux.
 
+pub mod convergence;
 pub mod orders;
 mod runtime;
 

@@ -82,7 +82,6 @@ pub struct Runnable {
 }
 
 /// Every scheme that the arguments name, under `grouping` if there is one and otherwise under its own.
-#[allow(dead_code)]
 pub fn schemes(arguments: &[String], grouping: Option<Grouping>) -> Outcome<Vec<Runnable>> {
     let mut schemes = Vec::new();
     for Input { file, tableaux, method } in inputs(arguments)? {
@@ -97,7 +96,6 @@ pub fn schemes(arguments: &[String], grouping: Option<Grouping>) -> Outcome<Vec<
 }
 
 /// The one scheme that the argument names.
-#[allow(dead_code)]
 pub fn scheme(argument: &str, grouping: Option<Grouping>) -> Outcome<Runnable> {
     match &schemes(&[argument.to_owned()], grouping)?[..] {
         [only] => Ok(only.clone()),
@@ -111,7 +109,6 @@ pub fn scheme(argument: &str, grouping: Option<Grouping>) -> Outcome<Runnable> {
     }
 }
 
-#[allow(dead_code)]
 impl Runnable {
     pub fn name(&self) -> &str {
         self.read.name()

@@ -1,12 +1,19 @@
 //! The `phistep` command.
 
 mod check;
+mod compare;
 mod conditions;
+mod converge;
 mod failure;
+mod list;
 mod load;
+mod options;
 mod output;
 mod plan;
+mod run;
 mod show;
+mod stability;
+mod table;
 
 use std::process::ExitCode;
 
@@ -19,6 +26,8 @@ Examples:
   phistep check Exprb43
   phistep check my.tableau
   phistep plan ExpRk5s10 --grouping stages
+  phistep converge my.tableau --plot orders.svg
+  phistep run adr --method Exprb43 --tol 1e-7
 
 Exit status: 0 success; 1 a claim or a solve failed; 2 unusable input.";
 
@@ -36,6 +45,11 @@ enum Command {
     Plan(plan::Args),
     Show(show::Args),
     Conditions(conditions::Args),
+    Run(run::Args),
+    Converge(converge::Args),
+    Compare(compare::Args),
+    Stability(stability::Args),
+    List(list::Args),
 }
 
 fn main() -> ExitCode {
@@ -44,6 +58,11 @@ fn main() -> ExitCode {
         Command::Plan(args) => plan::run(&args),
         Command::Show(args) => show::run(&args),
         Command::Conditions(args) => conditions::run(&args),
+        Command::Run(args) => run::run(&args),
+        Command::Converge(args) => converge::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Stability(args) => stability::run(&args),
+        Command::List(args) => list::run(&args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -36,7 +36,6 @@ pub fn print_all(texts: impl IntoIterator<Item = String>) -> Outcome {
 }
 
 /// Writes a whole file, or leaves what was there.
-#[allow(dead_code)]
 pub fn write_file(path: &Path, contents: &[u8]) -> Outcome {
     replace(path, contents)
         .map_err(|error| Failure::unusable(format!("cannot write {}: {error}", path.display())))
