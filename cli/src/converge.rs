@@ -136,7 +136,7 @@ fn plot(problem: &str, results: &[(&Report, Convergence)]) -> Plot {
         let counted = result.above_floor();
         let mut label = orders.name().to_owned();
         if let Some(observed) = result.observed_order() {
-            label += &format!(" ({observed:.1})");
+            label += &format!(", order {observed:.1}");
             let order = observed.round() as i32;
             let line = (points[counted.saturating_sub(3)].0, points[counted - 1]);
             let constant = |(_, (steps, error)): (f64, Point)| error * steps.powi(order);

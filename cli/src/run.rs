@@ -105,7 +105,7 @@ fn solve<T: Scalar>(args: &Args, name: &str, problem: &dyn Problem<T>, scheme: &
     let error =
         |Errors { max, relative }| format!("{max:.3e} in the maximum norm, {relative:.3e} relative 2-norm");
     let rows = [
-        Some(("steps", format!("{}, and {} rejected", stats.steps, stats.rejected))),
+        Some(("steps", format!("{} accepted, {} rejected", stats.steps, stats.rejected))),
         Some(("evaluations", stats.rhs_evals.to_string())),
         Some(("products", stats.matvecs.to_string())),
         Some(("engine calls", stats.phi_calls.to_string())),

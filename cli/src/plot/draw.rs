@@ -53,7 +53,7 @@ pub(super) fn svg(plot: &Plot) -> String {
         for guide in &plot.guides {
             if let ends @ [_, end] = &frame.pixels(&guide.ends)[..] {
                 canvas.stroke(ends, GUIDE.into(), 0.9, 1);
-                canvas.text(&guide.label, (end.0 + 4.0, end.1 + 3.0), TEXT_SIZE - 1.0, HPos::Left);
+                canvas.text(&guide.label, (end.0 - 3.0, end.1 + 8.0), TEXT_SIZE - 1.0, HPos::Right);
             }
         }
         for (row, series) in plot.series.iter().enumerate() {
