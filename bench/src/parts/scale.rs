@@ -1,0 +1,64 @@
+//! Threads and memory on `combustion` with 1,024,000 unknowns.
+
+use std::hint::black_box;
+
+use phistep::methods::Method;
+use phistep::{Leja, Solver};
+use phistep_problems::{Combustion, Problem};
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::heap;
+use crate::page::{Goal, Page, Targets, duration};
+use crate::support::{Result, fastest, timed};
+
+const TOLERANCE: f64 = 1e-4;
+
+pub fn run(scheme: Method, page: &Page) -> Result<()> {
+    let problem = Combustion::with_size(80)?;
+    let u0 = problem.initial_state();
+    let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build();
+    let (one, two) = (pool(1)?, pool(2)?);
+    // Seconds, and the peak of the heap in state vectors. The Jacobian's cache and the result count.
+    let solve = |pool: &ThreadPool, leja: bool| -> Result<(f64, f64)> {
+        let solve = || {
+            let solver = Solver::new(scheme).tolerance(TOLERANCE);
+            if leja { solver.engine(Leja::new()) } else { solver }
+                .solve(&problem.ode(), problem.span(), &u0)
+                .map(drop)
+        };
+        let ((seconds, result), bytes) = pool.install(|| heap::peak(|| timed(solve)));
+        result?;
+        Ok((seconds, bytes as f64 / size_of_val(&u0[..]) as f64))
+    };
+    let ((serial, _), (parallel, memory)) = (solve(&one, false)?, solve(&two, false)?);
+    let (leja_seconds, leja_memory) = solve(&two, true)?;
+    let (gain, triad_gain) = (serial / parallel, triad(&one, u0.len())? / triad(&two, u0.len())?);
+
+    let mut targets = Targets::new();
+    let from = format!("{gain:.2} ({} to {}) against {triad_gain:.2}", duration(serial), duration(parallel));
+    targets.row("Gain from a second thread over a triad's", gain / triad_gain, Goal::AtLeast(0.85), &from);
+    let from = |seconds| format!("a solve of {} on two threads", duration(seconds));
+    targets.row("Peak memory in state vectors, defaults", memory, Goal::AtMost(80.0), &from(parallel));
+    targets.row("The same with Leja", leja_memory, Goal::AtMost(25.0), &from(leja_seconds));
+    page.fill("scale", targets)
+}
+
+/// The seconds of twenty passes a = βb + γc, in which the three vectors take turns.
+fn triad(pool: &ThreadPool, n: usize) -> Result<f64> {
+    let mut vectors = [1.0, 2.0, 3.0].map(|value| vec![value; n]);
+    let piece = n.div_ceil(pool.current_num_threads());
+    let mut passes = || {
+        for _ in 0..20 {
+            vectors.rotate_left(1);
+            let [a, b, c] = black_box(&mut vectors);
+            a.par_chunks_mut(piece).zip(b.par_chunks(piece).zip(c.par_chunks(piece))).for_each(
+                |(a, (b, c))| {
+                    a.iter_mut().zip(b.iter().zip(c)).for_each(|(a, (b, c))| *a = 0.25 * b + 0.75 * c);
+                },
+            );
+        }
+        Ok(())
+    };
+    Ok(pool.install(|| fastest(0.5, [&mut passes]))?[0])
+}

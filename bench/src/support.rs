@@ -1,0 +1,86 @@
+//! Timing, files and other programs.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use std::{env, fs};
+
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The seconds that `work` takes, and its result.
+pub fn timed<R>(work: impl FnOnce() -> R) -> (f64, R) {
+    let start = Instant::now();
+    let result = std::hint::black_box(work());
+    (start.elapsed().as_secs_f64(), result)
+}
+
+/// The shortest time of each piece of work, over rounds that fill about `seconds`. They take turns,
+/// so that a slow spell of the machine falls on all of them.
+pub fn fastest<const N: usize>(
+    seconds: f64,
+    mut works: [&mut dyn FnMut() -> Result<()>; N],
+) -> Result<[f64; N]> {
+    let (start, mut best, mut rounds) = (Instant::now(), [f64::INFINITY; N], 0);
+    while rounds < 3 || start.elapsed().as_secs_f64() < seconds {
+        for (best, work) in best.iter_mut().zip(&mut works) {
+            let (time, result) = timed(work);
+            result?;
+            *best = best.min(time);
+        }
+        rounds += 1;
+    }
+    Ok(best)
+}
+
+/// The relative 2-norm of a difference.
+pub fn relative_error(found: &[f64], reference: &[f64]) -> f64 {
+    assert_eq!(found.len(), reference.len());
+    let difference: f64 = found.iter().zip(reference).map(|(x, y)| (x - y).powi(2)).sum();
+    (difference / reference.iter().map(|y| y * y).sum::<f64>()).sqrt()
+}
+
+pub fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}
+
+/// A path in the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
+
+/// A folder under bench/target.
+pub fn scratch(name: &str) -> Result<PathBuf> {
+    let folder = repository("bench/target").join(name);
+    fs::create_dir_all(&folder)?;
+    Ok(folder)
+}
+
+/// Writes raw little-endian numbers. A run that is interrupted leaves no partial file.
+pub fn write_numbers(path: &Path, numbers: impl IntoIterator<Item = f64>) -> Result<()> {
+    let partial = path.with_extension("partial");
+    fs::write(&partial, numbers.into_iter().flat_map(f64::to_le_bytes).collect::<Vec<_>>())?;
+    Ok(fs::rename(partial, path)?)
+}
+
+pub fn read_numbers(path: &Path) -> Result<Vec<f64>> {
+    Ok(fs::read(path)?.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect())
+}
+
+/// The standard output of a command that must succeed.
+pub fn output(command: &mut Command) -> Result<String> {
+    let output =
+        command.stderr(Stdio::inherit()).output().map_err(|error| format!("{command:?}: {error}"))?;
+    if !output.status.success() {
+        return Err(format!("{command:?} failed").into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// A script of bench/python, on one thread.
+pub fn python(script: &str) -> Command {
+    let mut command = Command::new(env::var_os("PYTHON").unwrap_or("python3".into()));
+    command
+        .arg(repository("bench/python").join(script))
+        .envs([("OMP_NUM_THREADS", "1"), ("OPENBLAS_NUM_THREADS", "1")]);
+    command
+}
