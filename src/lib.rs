@@ -51,3 +51,7 @@ struct Language;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/orders.md")]
 struct Orders;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Tutorial;

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use indicatif::ProgressBar;
 use phistep::__private::Family;
 use phistep::convergence::{Study, StudyError};
 use phistep::{Scalar, Scheme, SolveError, Stats};
@@ -91,7 +90,6 @@ struct Bench<'a, 'o, T> {
     args: &'a Args,
     problem: &'a dyn Problem<T>,
     study: Study<'a, 'o, T>,
-    bar: ProgressBar,
     failures: Vec<Failure>,
 }
 
@@ -107,15 +105,15 @@ fn compare<T: Scalar>(args: &Args, name: &str, problem: &dyn Problem<T>, schemes
     let bar = options::progress_bar(schemes.len() * args.engine.len(), name.to_owned());
     let ode = problem.ode();
     let study = solve::study(problem, &ode).map_err(|error| options::study_failure(name, &error))?;
-    let mut bench = Bench { args, problem, study, bar, failures: Vec::new() };
+    let mut bench = Bench { args, problem, study, failures: Vec::new() };
     let mut sweeps = Vec::new();
     for (i, scheme) in schemes.iter().enumerate() {
         for engine in args.engine.iter().copied().enumerate() {
             sweeps.push(Sweep { scheme: (i, scheme.name()), engine, solves: bench.sweep(scheme, engine.1) });
-            bench.bar.inc(1);
+            bar.inc(1);
         }
     }
-    bench.bar.finish_and_clear();
+    drop(bar);
     let verdict = options::verdict(bench.failures);
     sweeps.retain(|sweep| !sweep.solves.is_empty());
     if sweeps.is_empty() {
@@ -187,7 +185,6 @@ impl<T: Scalar> Bench<'_, '_, T> {
         while times.len() < REPEATS.0 && times.iter().sum::<f64>() < REPEATS.1 {
             times.push(once()?.1);
         }
-        self.bar.tick();
         let errors = Errors::of(self.problem, solution.state(), self.study.reference());
         Ok(Solve {
             stepping,

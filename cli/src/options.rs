@@ -1,6 +1,7 @@
 //! The arguments that the solving commands share, and their messages.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::builder::TypedValueParser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -80,7 +81,9 @@ pub fn progress_bar(length: usize, message: String) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {bar:30} {percent:>3}% {elapsed}");
     let bar = ProgressBar::new(length as u64).with_finish(ProgressFinish::AndClear).with_message(message);
     bar.set_style(style.expect("the template is valid"));
-    bar.tick();
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
     bar
 }
 

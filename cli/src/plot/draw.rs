@@ -164,7 +164,7 @@ impl<'a> Frame<'a> {
                 let pale = |part: u8| 255 - (255 - part) / 3;
                 let faint = RGBColor(pale(colour.0), pale(colour.1), pale(colour.2)).into();
                 let parts = [(&points[split.saturating_sub(1)..], faint), (&points[..split], colour)];
-                for (part, colour) in parts {
+                for (part, colour) in parts.into_iter().skip(usize::from(split == points.len())) {
                     let pixels = self.pixels(part);
                     canvas.stroke(&pixels, colour, LINE_WIDTH, series.dash);
                     pixels.iter().for_each(|at| canvas.marker(*at, series.colour, colour, series.dash == 0));
