@@ -16,12 +16,15 @@ pub(crate) struct ClassicalOrder {
     pub obstacle: TreeId,
 }
 
+/// Numbers with their columns.
+type Coefficients = Rc<[(usize, Number)]>;
+
 pub(crate) struct Classical<'a> {
     pub forest: Forest,
     rows: &'a [Row<'a>],
     f: &'a [Phi],
     /// The non-zero coefficients of z^m in a row's entries, by row and m.
-    taylor: BTreeMap<(usize, u32), Rc<[(usize, Number)]>>,
+    taylor: BTreeMap<(usize, u32), Coefficients>,
     /// Weights by tree and row.
     known: Vec<Vec<Option<Number>>>,
 }
@@ -36,7 +39,7 @@ impl<'a> Classical<'a> {
         self.forest.of_order(order).filter(|&tree| !self.forest[tree].children.is_empty()).collect()
     }
 
-    fn taylor(&mut self, row: usize, m: u32) -> Rc<[(usize, Number)]> {
+    fn taylor(&mut self, row: usize, m: u32) -> Coefficients {
         if let Some(known) = self.taylor.get(&(row, m)) {
             return known.clone();
         }

@@ -45,7 +45,7 @@ macro_rules! ring {
 
         impl SubAssign<&$type> for $type {
             fn sub_assign(&mut self, other: &$type) {
-                *self += &other.negated();
+                self.add_assign(&other.negated());
             }
         }
 

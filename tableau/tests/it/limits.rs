@@ -18,7 +18,8 @@ fn params(count: usize) -> String {
 
 #[test]
 fn sizes_are_accepted_up_to_their_limit_and_no_further() {
-    let cases: [(usize, &str, fn(usize) -> String); 7] = [
+    type OfSize = fn(usize) -> String;
+    let cases: [(usize, &str, OfSize); 7] = [
         (limits::STAGES, "stages", |n| {
             format!("struct S: Rosenbrock {{ c = [{}]; }}", list(n, ",", |i| format!("{i}/64")))
         }),
