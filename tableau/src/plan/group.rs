@@ -32,7 +32,10 @@ pub(super) fn group(rows: &[Row], grouping: Grouping) -> Vec<Group> {
             let pieces = own.map(|source| part.restricted(|other| other == source));
             let rest = part.restricted(|source| !alone.contains(&source));
             for (chain, terms) in pieces.chain([rest]).filter_map(|piece| piece.factor()) {
-                match groups.iter_mut().find(|group| group.chain == chain) {
+                // Luan counts a call for each argument of a stage, even where two have the same vectors.
+                let open =
+                    |group: &Group| grouping != Grouping::Stages || !group.terms.contains_key(&position);
+                match groups.iter_mut().find(|group| group.chain == chain && open(group)) {
                     Some(group) => group.terms.entry(position).or_default().extend(terms),
                     None => groups.push(Group { chain, terms: BTreeMap::from([(position, terms)]) }),
                 }
