@@ -1,0 +1,138 @@
+//! A `Step` on three unknowns with φ-functions from their Taylor series. It shares no code with the
+//! engines, and it panics if a stepper breaks the contract of `Step`.
+
+use phistep::__private::{Output, Slot, Step, Term};
+use phistep::{Error, Scheme};
+
+pub type Vector = [f64; 3];
+
+pub const H: f64 = 0.3;
+pub const STATE: Vector = [0.4, -0.7, 1.1];
+pub const F: Vector = [1.3, 0.2, -0.9];
+pub const FT: Vector = [-0.5, 0.8, 0.35];
+const Z: [Vector; 3] = [[-1.2, 0.7, 0.1], [-0.3, -0.5, 0.9], [0.4, -0.8, 0.2]];
+
+pub fn add(sum: &mut Vector, weight: f64, v: Vector) {
+    (0..3).for_each(|i| sum[i] += weight * v[i]);
+}
+
+pub fn times_z(v: Vector) -> Vector {
+    Z.map(|row| (0..3).map(|j| row[j] * v[j]).sum())
+}
+
+/// φ_k(cz) v.
+pub fn phi(k: usize, c: f64, v: Vector) -> Vector {
+    let mut term = v.map(|x| x / (1..=k).product::<usize>() as f64);
+    let mut sum = term;
+    for m in 1..32 {
+        term = times_z(term).map(|x| x * c / (k + m) as f64);
+        add(&mut sum, 1.0, term);
+    }
+    sum
+}
+
+/// The nonlinear part at time t_n + node · h.
+pub fn g(node: f64, [x, y, z]: Vector) -> Vector {
+    [(y * z + node).sin(), (x - 2.0 * node).cos(), (x * y).tanh() + node * node]
+}
+
+pub fn defect(node: f64, stage: Vector) -> Vector {
+    let mut d = g(node, stage);
+    add(&mut d, -1.0, g(0.0, STATE));
+    d
+}
+
+pub fn distance(a: Vector, b: Vector) -> f64 {
+    (0..3).map(|i| (a[i] - b[i]).powi(2)).sum::<f64>().sqrt()
+}
+
+/// A term's fields are private, but `Debug` prints them exactly.
+fn fields(term: &Term) -> (f64, usize, f64) {
+    let text = format!("{term:?}");
+    let numbers: Vec<f64> = text.split([' ', ',']).filter_map(|word| word.parse().ok()).collect();
+    (numbers[0], numbers[1] as usize, numbers[2])
+}
+
+pub struct Machine {
+    sigma: f64,
+    work: usize,
+    values: Vec<(Slot, Vector)>,
+    pub calls: usize,
+    pub outputs: usize,
+    pub defects: usize,
+}
+
+impl Machine {
+    /// Takes one step, with `inputs` in addition to `State`, `F` and `Ft`.
+    pub fn run(scheme: &dyn Scheme, estimate: bool, sigma: f64, inputs: &[(Slot, Vector)]) -> Self {
+        let mut values = vec![(Slot::State, STATE), (Slot::F, F), (Slot::Ft, FT)];
+        values.extend(inputs);
+        let mut machine =
+            Self { sigma, work: scheme.layout().work, values, calls: 0, outputs: 0, defects: 0 };
+        scheme.step(&mut machine, estimate).unwrap();
+        machine
+    }
+
+    pub fn find(&self, slot: Slot) -> Option<Vector> {
+        self.values.iter().rev().find(|(known, _)| *known == slot).map(|(_, value)| *value)
+    }
+
+    pub fn get(&self, slot: Slot) -> Vector {
+        self.find(slot).unwrap_or_else(|| panic!("{slot:?} is read before it is written"))
+    }
+
+    fn set(&mut self, slot: Slot, value: Vector) {
+        match slot {
+            Slot::Work(i) => assert!(i < self.work, "{slot:?} is outside the layout"),
+            _ => {
+                assert!(matches!(slot, Slot::Next | Slot::Estimate | Slot::Stage(_)), "{slot:?} is read only")
+            }
+        }
+        self.values.push((slot, value));
+    }
+}
+
+impl Step for Machine {
+    fn h(&self) -> f64 {
+        H
+    }
+
+    fn sigma(&self) -> f64 {
+        self.sigma
+    }
+
+    fn combine(&mut self, target: Slot, sum: &[(f64, Slot)]) {
+        let mut value = [0.0; 3];
+        sum.iter().for_each(|&(weight, slot)| add(&mut value, weight, self.get(slot)));
+        self.set(target, value);
+    }
+
+    fn act(&mut self, chain: &[Option<Slot>], outputs: &[Output<'_>]) -> Result<(), Error> {
+        self.calls += 1;
+        self.outputs += outputs.len();
+        for (n, output) in outputs.iter().enumerate() {
+            assert!(!chain.contains(&Some(output.target)), "{:?} is input and output", output.target);
+            for other in outputs[..n].iter().chain(&outputs[n + 1..]) {
+                assert!(other.target != output.target && other.base != Some(output.target), "{outputs:?}");
+            }
+            let mut value = output.base.map_or([0.0; 3], |base| self.get(base));
+            for term in output.terms {
+                let (weight, k, scale) = fields(term);
+                assert!(scale > 0.0);
+                for (i, w) in chain.iter().enumerate() {
+                    let w = w.map_or([0.0; 3], |slot| self.get(slot));
+                    add(&mut value, H * weight * scale.powi(i as i32), phi(k + i, scale, w));
+                }
+            }
+            self.set(output.target, value);
+        }
+        Ok(())
+    }
+
+    fn defect(&mut self, target: Slot, stage: Slot, node: f64) -> Result<(), Error> {
+        assert_ne!(target, stage);
+        self.defects += 1;
+        self.set(target, defect(node, self.get(stage)));
+        Ok(())
+    }
+}
