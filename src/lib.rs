@@ -1,9 +1,15 @@
 //! Exponential integrators from tableaux.
 
 pub mod convergence;
+
+#[cfg(doctest)]
+#[cfg(feature = "mpi")]
+mod mpi;
 pub mod orders;
 mod runtime;
 
+#[cfg(feature = "mpi")]
+pub use self::mpi::Mpi;
 pub use phistep_core::*;
 #[doc(hidden)]
 pub use phistep_macros::tableau as __tableau;
@@ -55,3 +61,11 @@ struct Orders;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/tutorial.md")]
 struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/solving.md")]
+struct Solving;
+
+#[cfg(all(doctest, feature = "mpi"))]
+#[doc = include_str!("../docs/mpi.md")]
+struct Distributed;
