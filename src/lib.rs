@@ -1,8 +1,6 @@
 //! Exponential integrators from tableaux.
 
 pub mod convergence;
-
-#[cfg(doctest)]
 #[cfg(feature = "mpi")]
 mod mpi;
 pub mod orders;

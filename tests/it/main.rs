@@ -2,3 +2,8 @@
 
 mod convergence;
 mod steppers;
+mod control;
+mod distributed;
+mod events;
+mod modes;
+mod output;
