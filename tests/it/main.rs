@@ -1,9 +1,9 @@
 //! The integration tests, one module a topic.
 
-mod convergence;
-mod steppers;
 mod control;
+mod convergence;
 mod distributed;
 mod events;
 mod modes;
 mod output;
+mod steppers;
