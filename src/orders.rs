@@ -13,5 +13,5 @@ pub use phistep_orders::{Condition, Report, Theory, Verdict};
 /// ```
 pub fn check<S: CompiledScheme>() -> Report {
     let tableaux = phistep_tableau::parse(S::SOURCE).into_tableaux().expect("the macro has read this text");
-    phistep_orders::examine(&tableaux[0]).report.expect("the macro has made this proof")
+    phistep_orders::prove(&tableaux[0]).report.expect("the macro has made this proof")
 }

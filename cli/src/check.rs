@@ -34,7 +34,7 @@ pub fn run(args: &Args) -> Outcome {
     let (mut reports, mut errors, mut usable) = (Vec::new(), String::new(), true);
     for Input { file, tableaux, .. } in load::inputs(&args.schemes)? {
         for tableau in &tableaux {
-            let mut checked = phistep_orders::examine(tableau);
+            let mut checked = phistep_orders::prove(tableau);
             usable &= checked.report.is_some();
             // What passes here must compile, so it must have a stepper too.
             if checked.diagnostics.is_empty()

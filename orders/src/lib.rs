@@ -54,9 +54,6 @@ pub fn prove(tableau: &Tableau) -> Checked {
     })
 }
 
-/// Another name for [`prove`], whose report finds its conditions on demand.
-pub use prove as examine;
-
 /// Finds the orders on what reading the tableau left of its budget, and hands on the proof and the rest.
 fn with_proof<T>(tableau: &Tableau, then: impl FnOnce(&mut dyn Proof, u64) -> T) -> Result<T, Exceeded> {
     let left = limits::WORK.saturating_sub(tableau.work);

@@ -6,7 +6,7 @@ mod program;
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub use error::{TableauError, TableauErrorKind};
 use phistep_core::__private::{Family, Layout, Slot, Step};
@@ -42,10 +42,7 @@ pub struct RuntimeScheme {
 struct Proved {
     file: Arc<SourceFile>,
     tableau: Tableau,
-    /// The orders alone.
-    summary: Report,
-    /// With the conditions: made on request, since residuals cost more than verdicts.
-    report: OnceLock<Report>,
+    report: Report,
 }
 
 struct Stepper {
@@ -100,7 +97,7 @@ impl RuntimeScheme {
     #[doc(hidden)]
     pub fn from_tableau(file: Arc<SourceFile>, tableau: Tableau) -> Result<Self, TableauError> {
         let checked = phistep_orders::prove(&tableau);
-        let summary = match checked.report {
+        let report = match checked.report {
             Some(report) if checked.diagnostics.is_empty() => report,
             Some(_) => {
                 return Err(TableauError::in_file(TableauErrorKind::FalseClaim, &file, &checked.diagnostics));
@@ -110,7 +107,7 @@ impl RuntimeScheme {
             }
         };
         let grouping = tableau.grouping;
-        Self::planned(Arc::new(Proved { file, tableau, summary, report: OnceLock::new() }), grouping)
+        Self::planned(Arc::new(Proved { file, tableau, report }), grouping)
     }
 
     fn planned(proved: Arc<Proved>, grouping: Grouping) -> Result<Self, TableauError> {
@@ -144,8 +141,7 @@ impl RuntimeScheme {
 
     /// The scheme's orders, and the conditions behind them.
     pub fn report(&self) -> &Report {
-        let Proved { tableau, summary, report, .. } = &*self.proved;
-        report.get_or_init(|| phistep_orders::examine(tableau).report.unwrap_or_else(|| summary.clone()))
+        &self.proved.report
     }
 
     /// The engine calls of a fixed step.
@@ -191,7 +187,7 @@ impl Scheme for RuntimeScheme {
             phistep_tableau::Family::Rosenbrock => Family::Rosenbrock,
             _ => Family::RungeKutta,
         };
-        let orders = &self.proved.summary;
+        let orders = &self.proved.report;
         let order = orders.classical_order().or(orders.smooth_order()).unwrap_or(0);
         let estimate_order = orders.embedded_classical_order().min(orders.classical_order());
         Layout { name: self.name(), family, order, estimate_order, work: plan.work, dense: dense.as_deref() }

@@ -1,8 +1,8 @@
 //! A `Step` on three unknowns with φ-functions from their Taylor series. It shares no code with the
 //! engines, and it panics if a stepper breaks the contract of `Step`.
 
-use phistep::__private::{Output, Slot, Step, Term};
-use phistep::{Error, Scheme};
+use phistep::__private::{Family, Output, Slot, Step, Term};
+use phistep::{Engine, Error, Ode, RuntimeScheme, Scheme, Solver};
 
 pub type Vector = [f64; 3];
 
@@ -16,7 +16,7 @@ pub fn add(sum: &mut Vector, weight: f64, v: Vector) {
     (0..3).for_each(|i| sum[i] += weight * v[i]);
 }
 
-pub fn times_z(v: Vector) -> Vector {
+fn times_z(v: Vector) -> Vector {
     Z.map(|row| (0..3).map(|j| row[j] * v[j]).sum())
 }
 
@@ -31,15 +31,35 @@ pub fn phi(k: usize, c: f64, v: Vector) -> Vector {
     sum
 }
 
-/// The nonlinear part at time t_n + node · h.
-pub fn g(node: f64, [x, y, z]: Vector) -> Vector {
-    [(y * z + node).sin(), (x - 2.0 * node).cos(), (x * y).tanh() + node * node]
+/// g(t_n + node · h, stage) − g(t_n, u_n). It has no linear terms, so it suits Rosenbrock schemes too.
+pub fn defect(node: f64, stage: Vector) -> Vector {
+    let [x, y, z] = [0, 1, 2].map(|i| stage[i] - STATE[i]);
+    [(3.0 * y * z + node * x).sin(), 1.0 - (x - 2.0 * node).cos(), (5.0 * x * y).tanh() + node * node]
 }
 
-pub fn defect(node: f64, stage: Vector) -> Vector {
-    let mut d = g(node, stage);
-    add(&mut d, -1.0, g(0.0, STATE));
-    d
+/// The end of one step of the real driver, on a problem with the machine's z, F, ∂f/∂t and g.
+pub fn solve(scheme: RuntimeScheme, engine: impl Engine) -> Vector {
+    let linear =
+        |v: &[f64], out: &mut [f64]| out.copy_from_slice(&times_z([v[0], v[1], v[2]]).map(|x| x / H));
+    let drift = if scheme.layout().family == Family::Rosenbrock { 1.0 / H } else { 0.0 };
+    let g = move |t: f64, u: &[f64], out: &mut [f64]| {
+        let mut value = defect(t / H, [u[0], u[1], u[2]]);
+        add(&mut value, 1.0, constant_in_g());
+        add(&mut value, drift * t, FT);
+        out.copy_from_slice(&value);
+    };
+    let ode = Ode::semilinear(linear, g)
+        .jacobian_product(move |_, _, v, out| linear(v, out))
+        .time_derivative(move |_, _, out| out.copy_from_slice(&FT.map(|x| drift * x)));
+    let solution = Solver::new(scheme).engine(engine).steps(1).solve(&ode, (0.0, H), &STATE).unwrap();
+    solution.state().try_into().unwrap()
+}
+
+/// g(t_n, u_n), such that F = A u_n + g(t_n, u_n).
+pub fn constant_in_g() -> Vector {
+    let mut value = F;
+    add(&mut value, -1.0 / H, times_z(STATE));
+    value
 }
 
 pub fn distance(a: Vector, b: Vector) -> f64 {

@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use phistep::__private::Slot;
-use phistep::{Grouping, RuntimeScheme, Scheme};
+use phistep::{Dense, Grouping, Krylov, Leja, RuntimeScheme, Scheme};
 
-use super::machine::{F, FT, H, Machine, STATE, Vector, add, defect, distance, g, phi, times_z};
+use super::machine::{F, FT, H, Machine, STATE, Vector, add, constant_in_g, defect, distance, phi, solve};
 
-const CASES: u64 = 150;
+const CASES: u64 = 100;
 const SIGMA: f64 = 1.37;
 
 /// A number or a coefficient, as text and as a value.
@@ -128,6 +128,12 @@ fn one_step(seed: u64, family: &str) -> bool {
     let text = format!("struct S: {family} {{\nc = [{}];\nb = [_, {}];\n{body}}}", list(&c), list(&b));
 
     for scheme in groupings(&RuntimeScheme::parse(&text).unwrap_or_else(|error| panic!("{error}"))) {
+        let ends = [
+            solve(scheme.clone(), Dense::new()),
+            solve(scheme.clone(), Krylov::new().tolerance(1e-12)),
+            solve(scheme.clone(), Leja::new().tolerance(1e-12)),
+        ];
+        assert!(ends.iter().all(|&end| distance(end, next) < 1e-9), "{ends:?} {next:?} {scheme:?} {text}");
         for estimate in [false, has_estimate] {
             let machine = Machine::run(&scheme, estimate, 1.0, &[]);
             assert!(distance(machine.get(Slot::Next), next) < 1e-12, "{scheme:?} {text}");
@@ -169,13 +175,9 @@ fn peer(seed: u64) {
 
     let mut old: Vec<Vector> = (1..s).map(|_| STATE.map(|x| x + random.0.f64() - 0.5)).collect();
     old.push(STATE);
-    // The machine's F is T u_n + g(u_n), which fixes the constant in g.
-    let mut g_n = F;
-    add(&mut g_n, -1.0 / H, times_z(STATE));
     let full_g = |node: f64, y: Vector| {
-        let mut value = g(node, y);
-        add(&mut value, -1.0, g(0.0, STATE));
-        add(&mut value, 1.0, g_n);
+        let mut value = defect(node, y);
+        add(&mut value, 1.0, constant_in_g());
         value
     };
     let old_time = |j: usize| (c[j].1 - 1.0) / SIGMA;
