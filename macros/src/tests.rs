@@ -1,4 +1,5 @@
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use quote::quote;
 
@@ -22,4 +23,25 @@ fn the_expansion_of_exprb43_is_its_snapshot() {
         std::fs::write(&path, &text).unwrap();
     }
     assert!(std::fs::read_to_string(path).unwrap().lines().eq(text.lines()), "the expansion is now\n{text}");
+}
+
+/// A benchmark: `cargo test -p phistep-macros -- --ignored --nocapture`. Tests and procedural macros are
+/// both built without optimisation in a debug build.
+#[test]
+#[ignore = "measures time"]
+fn the_catalogue_expands_quickly() {
+    let mut total = Duration::ZERO;
+    for family in ["rosenbrock", "runge_kutta", "peer"] {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../methods/src/{family}.rs"));
+        for declaration in phistep_tableau::parse(&std::fs::read_to_string(path).unwrap()).declarations {
+            let input = format!("[phistep] {}", declaration.source).parse().unwrap();
+            let start = Instant::now();
+            let expansion = super::expand(input);
+            let time = start.elapsed();
+            assert!(!expansion.to_string().contains("compile_error"));
+            println!("{:12} {time:>10.1?}", declaration.header.name);
+            total += time;
+        }
+    }
+    println!("{:12} {total:>10.1?}", "all");
 }
