@@ -14,7 +14,7 @@ use clap::{Parser, ValueEnum};
 use crate::support::Result;
 
 /// The scheme that the targets are measured with: the default of `phistep run`.
-const RECOMMENDED: &str = "Exprb43";
+const RECOMMENDED: &str = "Exprb54s4";
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Section {
@@ -53,6 +53,9 @@ struct Options {
     /// The scheme of the catalogue that phistep uses
     #[arg(long, default_value = RECOMMENDED)]
     scheme: String,
+    /// The seconds that any peer may take for one solve, however fast CVODE is
+    #[arg(long, default_value_t = 3)]
+    cap: u32,
     /// Print the tables, and leave docs/ as it is
     #[arg(long)]
     dry_run: bool,
@@ -70,7 +73,7 @@ fn run(options: &Options) -> Result<()> {
     }
     let complete = options.solvers.is_empty() && options.problems.is_empty() && options.scheme == RECOMMENDED;
     let page = page::Page::new(complete && !options.dry_run);
-    let mut race = race::Race::new(scheme, &options.problems, &options.solvers);
+    let mut race = race::Race::new(scheme, &options.problems, &options.solvers, options.cap.into());
     let sections = if options.sections.is_empty() { Section::value_variants() } else { &options.sections };
     for section in sections {
         let start = Instant::now();

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hasher};
 
-use phistep::methods::Exprb43;
+use phistep::methods::Exprb54s4;
 use phistep::{Operator, Solver};
 use phistep_bench_peers::cvode::{self, Preconditioner};
 use phistep_bench_peers::{Grid, System};
@@ -46,9 +46,9 @@ impl Case {
         }
     }
 
-    /// Where sweeps start. Ignition magnifies errors about a thousand times.
+    /// Where sweeps start. Ignition magnifies errors thousands of times.
     pub fn first_tolerance(&self) -> f64 {
-        if matches!(self, Self::Combustion(_)) { 1e-6 } else { 1e-3 }
+        if matches!(self, Self::Combustion(_)) { 1e-7 } else { 1e-3 }
     }
 
     pub fn for_peers(&self) -> impl System {
@@ -68,20 +68,18 @@ impl Case {
         if !path.exists() {
             eprintln!("{name}: computing the reference solution, once");
             let problem = self.problem();
-            let solution = Solver::new(Exprb43).tolerance(1e-12).solve(
-                &problem.ode(),
-                problem.span(),
-                &problem.initial_state(),
-            )?;
-            let theirs = cvode::solve(&self.for_peers(), 1e-13, 20, Preconditioner::None)?;
+            let tolerance = if matches!(self, Self::Combustion(_)) { 1e-13 } else { 1e-12 };
+            let mut solver = Solver::new(Exprb54s4).tolerance(tolerance);
+            let solution = solver.solve(&problem.ode(), problem.span(), &problem.initial_state())?;
+            let theirs = cvode::solve(&self.for_peers(), 0.1 * tolerance, 20, Preconditioner::None)?;
             let distance = relative_error(&theirs, solution.state());
-            if distance > AGREEMENT || distance.is_nan() {
-                return Err(format!("{name}: the reference differs from CVODE's by {distance:.1e}").into());
-            }
             write_numbers(&path, solution.state().iter().copied().chain([distance]))?;
         }
         let mut state = read_numbers(&path)?;
         let distance = state.pop().ok_or("an empty reference file")?;
+        if distance > AGREEMENT || distance.is_nan() {
+            return Err(format!("{} is {distance:.1e} from CVODE's solution", path.display()).into());
+        }
         Ok((state, distance))
     }
 

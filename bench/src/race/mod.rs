@@ -24,9 +24,8 @@ use crate::support::{Result, scratch};
 const ERRORS: [f64; 3] = [1e-4, 1e-6, 1e-8];
 
 /// A capped peer is stopped in a solve that takes this many times as long as CVODE takes to reach
-/// the smallest error, or `LEAST_CAP` seconds if that is more.
+/// the smallest error, or `--cap` seconds if that is more.
 const CAP: f64 = 1.2;
-const LEAST_CAP: f64 = 3.0;
 
 /// One setting's solves, and the time at which it was stopped, if it was.
 #[derive(Clone, Default)]
@@ -53,14 +52,15 @@ pub struct Race {
     cases: Vec<&'static str>,
     /// The contenders to time; all, if empty.
     chosen: Vec<String>,
+    least_cap: f64,
     sweeps: HashMap<(&'static str, &'static str), Sweep>,
 }
 
 impl Race {
-    pub fn new(scheme: Method, problems: &[String], solvers: &[String]) -> Self {
+    pub fn new(scheme: Method, problems: &[String], solvers: &[String], least_cap: f64) -> Self {
         let cases =
             Case::NAMES.into_iter().filter(|name| problems.is_empty() || problems.iter().any(|p| p == name));
-        Self { scheme, cases: cases.collect(), chosen: solvers.to_vec(), sweeps: HashMap::new() }
+        Self { scheme, cases: cases.collect(), chosen: solvers.to_vec(), least_cap, sweeps: HashMap::new() }
     }
 
     /// The sweep of each of a contender's settings.
@@ -87,7 +87,7 @@ impl Race {
             // One sparse factorisation in three dimensions outlasts any cap.
             let factor =
                 if contender.name == Contender::BDF.name && case == "combustion" { 0.2 } else { CAP };
-            let cap = baseline.map_or(LEAST_CAP, |point| LEAST_CAP.max(factor * point.seconds));
+            let cap = baseline.map_or(self.least_cap, |point| self.least_cap.max(factor * point.seconds));
             let sweep = self.measure(case, setting, contender.capped.then_some(cap))?;
             fs::write(path, sweep.to_text())?;
             sweep

@@ -32,7 +32,7 @@ pub fn solvers(race: &mut Race, page: &Page) -> Result<()> {
         |title: &str, peers: &[Contender], errors: &[f64], mean: f64, least: Option<f64>| -> Result<()> {
             let gains = gains(race, peers, errors)?;
             let values: Vec<f64> = gains.iter().map(|(gain, _)| *gain).collect();
-            let from = format!("{} comparisons", values.len());
+            let from = format!("comparisons: {}", values.len());
             targets.row(
                 &format!("Speed over {title}, mean"),
                 geometric_mean(&values),
