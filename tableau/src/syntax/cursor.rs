@@ -51,16 +51,20 @@ impl<'a> Cursor<'a> {
 
     /// Takes the group that the next token opens, delimiters included, if it is closed.
     pub fn group(&mut self) -> Option<&'a [Token]> {
-        let mut depth = 0_usize;
-        let end = self.rest.iter().position(|token| {
+        let mut awaited = Vec::new();
+        for (i, token) in self.rest.iter().enumerate() {
             match token.kind {
-                Kind::Punct('(' | '[' | '{') => depth += 1,
-                Kind::Punct(')' | ']' | '}') => depth = depth.saturating_sub(1),
+                Kind::Punct('(') => awaited.push(')'),
+                Kind::Punct('[') => awaited.push(']'),
+                Kind::Punct('{') => awaited.push('}'),
+                Kind::Punct(close @ (')' | ']' | '}')) if awaited.pop() != Some(close) => return None,
                 _ => {}
             }
-            depth == 0
-        })?;
-        Some(self.take(end + 1))
+            if awaited.is_empty() {
+                return Some(self.take(i + 1));
+            }
+        }
+        None
     }
 
     /// The next token, or the last if there is none.

@@ -99,6 +99,9 @@ impl Draft {
             if inner {
                 return Ok(true);
             }
+            if !group[1].is(':') {
+                Cursor::new(&group[1..], group[0].span).name("the attribute's name")?;
+            }
             &group[1].text
         } else {
             return Ok(false);

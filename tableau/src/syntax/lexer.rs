@@ -41,10 +41,10 @@ impl Token {
     }
 }
 
-/// Text that lexes to the same tokens.
+/// One line that lexes to the same tokens, less any doc comments among others.
 pub(crate) fn join(tokens: &[Token]) -> String {
     let mut text = String::new();
-    for token in tokens {
+    for token in tokens.iter().filter(|token| token.kind != Kind::Doc || tokens.len() == 1) {
         if token.spaced && !text.is_empty() {
             text.push(' ');
         }
@@ -198,7 +198,7 @@ pub(crate) fn lex(text: &str) -> Vec<Token> {
             let text = if let Kind::Punct(c) = kind { c.to_string() } else { rest[..length].to_owned() };
             tokens.push(Token { kind, text, span: Span { start, end: start + length }, spaced });
         }
-        (start, spaced) = (start + length, kind.is_none());
+        (start, spaced) = (start + length, matches!(kind, None | Some(Kind::Doc)));
     }
     tokens
 }

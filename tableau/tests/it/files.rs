@@ -78,6 +78,19 @@ fn calls_are_found_in_rust_code_and_nowhere_else() {
 }
 
 #[test]
+fn comments_in_odd_places_survive_a_round_trip() {
+    let text =
+        "#[cfg(/// a\n unix)] pub(/// b\n crate) struct S: RungeKutta { let/** c */w = 1; c = [0, w]; }";
+    let declaration = parse(text).declarations.remove(0);
+    let tableau = declaration.tableau.unwrap();
+    assert_eq!([read(&declaration.source), read(&tableau.to_source())], [tableau.clone(), tableau]);
+    assert_eq!(
+        crate::only_error("#[cfg(unix]) struct S: Peer { c = [1]; }").message,
+        "this bracket is never closed"
+    );
+}
+
+#[test]
 fn an_error_shows_its_file_line_and_column() {
     let file = SourceFile::new(
         "my.tableau",
