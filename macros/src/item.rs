@@ -133,6 +133,7 @@ impl<'a> Item<'a> {
             }
 
             #on_impl
+            #[allow(clippy::all, clippy::pedantic)]
             impl #private::Scheme for #name {
                 fn layout(&self) -> #private::Layout<'_> {
                     #layout

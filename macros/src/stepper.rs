@@ -98,6 +98,7 @@ fn polynomial(coefficients: &[Rational]) -> TokenStream {
     };
     let product = match higher {
         [one] if one.is_one() => quote!(sigma),
+        [one] if one.abs().is_one() => quote!(-sigma),
         _ => {
             let higher = polynomial(higher);
             quote!(#higher * sigma)
