@@ -1,9 +1,14 @@
 //! The integration tests, one module a topic.
 
+mod common;
 mod control;
 mod convergence;
 mod distributed;
 mod events;
+mod hard_cases;
 mod modes;
+mod observed_orders;
 mod output;
 mod steppers;
+mod tolerances;
+mod work;

@@ -11,7 +11,7 @@ use crate::{Error, Scalar};
 /// The part of the tolerance that one engine call may use in a step over the whole span.
 const ENGINE_SHARE: f64 = 0.3;
 /// The part that it may use in the estimate, where errors do not pile up.
-const ESTIMATE_SHARE: f64 = 0.1;
+const ESTIMATE_SHARE: f64 = 0.2;
 /// A step in which the weights of the tolerance fall by more has lost its relative accuracy.
 const MAX_DECAY: f64 = 20.0;
 /// After so many failures in a row the step has shrunk by 1e-36, to no avail.
@@ -53,7 +53,12 @@ impl<T: Scalar> Run<T> {
             }
             if estimate {
                 // The estimate is a difference of stages, which magnifies the engine's errors.
-                let weights = peer::estimate(nodes, h / previous, task.layout.order.max(1) as usize);
+                let weights = peer::estimate(
+                    nodes,
+                    h / previous,
+                    task.layout.order.max(1) as usize,
+                    self.controller.error_constant,
+                );
                 let gain: f64 = weights.iter().map(|(weight, _)| weight.abs()).sum();
                 stepper.machine.budget *= (stepper.machine.estimate_slack / gain).min(1.0);
                 task.scheme.step(stepper, false)?;
@@ -83,7 +88,7 @@ impl<T: Scalar> Run<T> {
             matches!(error, Error::NonFinite { .. }) && self.machine.system.split == Split::Differences;
         if applies {
             let system = &mut self.machine.system;
-            system.differences.change_sides();
+            system.differences.try_both_sides();
             (system.facts.noise, self.has_old_defects) = (system.differences.noise(), false);
             system.facts.version += 1;
         }
@@ -132,7 +137,7 @@ impl<T: Scalar> Run<T> {
         }
         self.size = h.abs();
         let budget = task.settings.engine.tolerance() / count as f64 * self.rms * self.root_dim();
-        let mut retries = 0..2;
+        let mut retries = 0..1;
         let norm = loop {
             let outcome = self.attempt(task, h, budget, false).and_then(|()| {
                 let norm = task.ode.global.norm(self.machine.vectors.get(Var::NEXT));
@@ -180,6 +185,7 @@ impl<T: Scalar> Run<T> {
             return Err(Error::StepTooSmall { step, min_step });
         }
         self.size = self.size.max(min_step);
+        self.balance(task);
         let mut failures = 0;
         loop {
             self.count_attempt(task)?;
@@ -187,9 +193,13 @@ impl<T: Scalar> Run<T> {
             let (h, size) = (end - t, (end - t).abs());
             // Errors of separate steps add like random ones, and stiff modes damp most of them.
             let share = ENGINE_SHARE * (size / length).sqrt().max(1e-3);
-            let mut budget = share * self.least_weight * self.root_dim();
+            let balanced = self.machine.system.balanced;
+            let mut budget = share
+                * self.root_dim()
+                * if balanced { self.controller.calibration } else { self.least_weight };
             if let Some(tolerance) = settings.engine.tolerance {
-                budget = budget.min(tolerance * size / length * self.rms * self.root_dim());
+                let state = self.rms * self.root_dim() / if balanced { self.weight } else { 1.0 };
+                budget = budget.min(tolerance * size / length * state);
             }
             self.machine.estimate_slack = (ESTIMATE_SHARE / share).max(1.0);
 

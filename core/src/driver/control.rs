@@ -1,10 +1,11 @@
 //! Measuring errors and choosing step sizes.
 
 use super::Settings;
-use crate::Scalar;
+use super::probe::error_constants;
 use crate::global::Global;
 use crate::kernels::{Sums, sweep};
 use crate::scheme::{Family, Layout};
+use crate::{Scalar, Scheme};
 
 /// A scheme that steps with the lower order of its pair has a global error of about the tolerance
 /// to the power p/(p + 1). Below this tolerance its steps are shortened to make up for that.
@@ -14,6 +15,8 @@ const PROPORTIONAL_BELOW: f64 = 1e-5;
 pub struct Controller {
     /// Multiplies both tolerances.
     pub calibration: f64,
+    /// The local error on u′ = t^p, for h = 1.
+    pub error_constant: f64,
     /// The estimate is O(h^power).
     power: f64,
     max_growth: f64,
@@ -50,13 +53,23 @@ fn modulus<T: Scalar>(x: T) -> f64 {
 }
 
 impl Controller {
-    pub fn new(layout: &Layout<'_>, settings: &Settings) -> Self {
+    pub fn new(scheme: &dyn Scheme, layout: &Layout<'_>, settings: &Settings) -> Self {
         let peer = matches!(layout.family, Family::Peer { .. });
         let power = layout.estimate_order.map_or(layout.order, |order| order + 1).max(1);
         let lag = f64::from(power.saturating_sub(layout.order)) / f64::from(layout.order.max(1));
         let relative = settings.relative();
+        let [error_constant, estimate] = error_constants(scheme, layout);
+        // An estimate of the scheme's own error may fall short of it.
+        let shortfall = if lag > 0.0 && estimate > 1e-3 * error_constant {
+            (estimate / error_constant).min(1.0)
+        } else {
+            1.0
+        };
         Self {
-            calibration: (relative / PROPORTIONAL_BELOW).powf(lag).max(1e-14 / relative).min(1.0),
+            calibration: (shortfall * (relative / PROPORTIONAL_BELOW).powf(lag).min(1.0))
+                .max(1e-14 / relative)
+                .min(1.0),
+            error_constant,
             power: power.into(),
             // Weiner and Bruder's limit on σ.
             max_growth: if peer { 1.5 } else { 5.0 },

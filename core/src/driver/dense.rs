@@ -29,7 +29,12 @@ impl<T: Scalar> Stepper<'_, '_, T> {
         }
         self.call(
             &chain,
-            terms.iter().map(|(target, terms)| Sum { target: *target, base: Some(Var::STATE), terms }),
+            terms.iter().map(|(target, terms)| Sum {
+                target: *target,
+                base: Some(Var::STATE),
+                terms,
+                slack: 1.0,
+            }),
         )
     }
 }

@@ -14,7 +14,8 @@ enum Rule {
     #[default]
     Central,
     Forward,
-    Backward,
+    /// Forward, or backward where that is not finite.
+    Either,
 }
 
 #[derive(Default)]
@@ -49,9 +50,9 @@ impl<T: Scalar> Differences<T> {
         self.moved.resize(u.len(), T::ZERO);
     }
 
-    /// After a NaN, which may mean that the state is on the edge of f's domain: tries the next rule.
-    pub fn change_sides(&mut self) {
-        self.rule = if self.rule == Rule::Forward { Rule::Backward } else { Rule::Forward };
+    /// After a NaN, which may mean that the state is on the edge of f's domain. Lasts for this step.
+    pub fn try_both_sides(&mut self) {
+        self.rule = Rule::Either;
     }
 
     /// The relative error of a product.
@@ -83,8 +84,7 @@ impl<T: Scalar> Differences<T> {
         match self.rule {
             _ if sums[0] == 0.0 || sums[1] == 0.0 || sums[3] == 0.0 => 0.0,
             Rule::Central => 6e-6 * mean,
-            Rule::Forward => 1.5e-8 * mean,
-            Rule::Backward => -1.5e-8 * mean,
+            Rule::Forward | Rule::Either => 1.5e-8 * mean,
         }
     }
 
@@ -113,6 +113,11 @@ impl<T: Scalar> Differences<T> {
         let (ahead, behind) = self.value.split_at_mut(u.len());
         kernels::combine(&mut self.moved, 0.0, &[(T::from_real(step), v), (T::ONE, u)]);
         f(&self.moved, ahead);
+        if self.rule == Rule::Either && !global.norm(ahead).is_finite() {
+            step = -step;
+            kernels::combine(&mut self.moved, 0.0, &[(T::from_real(step), v), (T::ONE, u)]);
+            f(&self.moved, ahead);
+        }
         let (behind, inverse) = if self.rule == Rule::Central {
             kernels::combine(&mut self.moved, 0.0, &[(T::from_real(-step), v), (T::ONE, u)]);
             f(&self.moved, behind);

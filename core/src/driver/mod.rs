@@ -4,11 +4,13 @@
 //! step begins by moving on to its end.
 
 mod advance;
+mod balance;
 mod control;
 mod dense;
 mod differences;
 mod events;
 mod peer;
+mod probe;
 mod settings;
 mod stepper;
 mod system;
@@ -56,6 +58,8 @@ pub struct Run<T> {
     has_old_defects: bool,
     /// The length of the chain of the dense output, once it is built.
     links: Option<usize>,
+    /// The step at which to ask again whether balancing helps.
+    next_verdict: usize,
     mesh_index: usize,
     between_mesh_points: bool,
     /// The fields of [`control::Measure`] at the latest state.
@@ -123,7 +127,8 @@ impl<T: Scalar> Run<T> {
         }
         machine.system.start(ode, layout.family == Family::Rosenbrock, u0.len())?;
         machine.system.differences.start(settings, machine.system.facts.global_dim);
-        self.controller = Controller::new(layout, settings);
+        self.controller = Controller::new(task.scheme, layout, settings);
+        self.next_verdict = 0;
         if span.0 == span.1 || machine.system.facts.global_dim == 0 {
             (machine.t, self.termination) = (span.1, Some(Termination::Completed));
             return self.record_outputs(task);

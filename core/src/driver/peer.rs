@@ -5,8 +5,9 @@ use super::vectors::Var;
 use crate::{Error, Scalar};
 use smallvec::{SmallVec, smallvec};
 
-/// The estimate is this multiple of h^p u^(p) / p!.
-const ESTIMATE_WEIGHT: f64 = 0.05;
+/// The least multiple of h^p u^(p) / p! that serves as the estimate. The inner stages of a scheme
+/// with a small error constant are less accurate than the last.
+const LEAST_WEIGHT: f64 = 0.05;
 
 /// Stage j of s, the last of which is the next state.
 fn stage(j: usize, s: usize) -> Var {
@@ -27,11 +28,11 @@ pub fn positions(nodes: &[f64], starting: bool) -> SmallVec<[f64; 12]> {
         .collect()
 }
 
-/// The divided difference of order p over the latest stages, old and new, as weights of variables.
+/// The divided difference of order p over the latest stages, old and new, times the error constant.
 ///
 /// Weiner and Bruder interpolate the new stages alone, which is one order short of the scheme and
 /// takes far too many steps at tight tolerances.
-pub fn estimate(nodes: &[f64], sigma: f64, order: usize) -> SmallVec<[(f64, Var); 24]> {
+pub fn estimate(nodes: &[f64], sigma: f64, order: usize, error_constant: f64) -> SmallVec<[(f64, Var); 24]> {
     let s = nodes.len();
     let new = (0..s).rev().map(|j| (nodes[j], stage(j, s)));
     let old = (0..s - 1).rev().map(|j| ((nodes[j] - 1.0) / sigma, Var::old_stage(j)));
@@ -42,7 +43,10 @@ pub fn estimate(nodes: &[f64], sigma: f64, order: usize) -> SmallVec<[(f64, Var)
         }
     }
     let weight = |at: f64| {
-        points.iter().filter(|other| other.0 != at).fold(ESTIMATE_WEIGHT, |w, other| w / (at - other.0))
+        points
+            .iter()
+            .filter(|other| other.0 != at)
+            .fold(error_constant.max(LEAST_WEIGHT), |w, other| w / (at - other.0))
     };
     points.iter().map(|&(at, var)| (weight(at), var)).collect()
 }

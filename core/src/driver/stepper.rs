@@ -37,6 +37,8 @@ pub struct Sum<'a> {
     pub target: Var,
     pub base: Option<Var>,
     pub terms: &'a [Term],
+    /// Multiplies the error allowed.
+    pub slack: f64,
 }
 
 fn doubled(facts: &Facts) -> Facts {
@@ -50,6 +52,15 @@ impl<T: Scalar> Machine<T> {
         } else {
             self.engines.start(&settings.engine, &self.system.facts)
         }
+    }
+
+    pub fn is_iterative(&self) -> bool {
+        !self.system.facts.diagonal
+            && if self.system.real_linear {
+                self.real_engines.is_iterative()
+            } else {
+                self.engines.is_iterative()
+            }
     }
 
     /// Where the values of [`System::evaluate`] at the state and at the next state are kept.
@@ -109,7 +120,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
         vectors.combine(increment, [(1.0, stage), (-1.0, Var::STATE)]);
         vectors.write(product, |y, all| {
             let at = Point { t: *t, u: all.get(Var::STATE), value: all.get(own) };
-            system.product(self.ode, at, false, all.get(increment), y);
+            system.multiply(self.ode, at, false, all.get(increment), y);
         });
         stats.matvecs += 1;
         // The time that f really saw, which matters when t is large.
@@ -137,9 +148,28 @@ impl<T: Scalar> Stepper<'_, '_, T> {
         chain: &[Option<Var>],
         sums: impl Iterator<Item = Sum<'s>> + Clone,
     ) -> Result<(), Error> {
+        let before = self.machine.stats.matvecs;
+        let outcome = if self.machine.system.balanced {
+            self.call_balanced(chain, &sums.collect::<SmallVec<[_; 16]>>())
+        } else {
+            self.call_engine(chain, sums)
+        };
+        let stats = &mut self.machine.stats;
+        stats.phi_calls += 1;
+        if chain.contains(&Some(Var::F)) {
+            stats.f_calls += 1;
+            stats.f_matvecs += stats.matvecs - before;
+        }
+        outcome
+    }
+
+    pub fn call_engine<'s>(
+        &mut self,
+        chain: &[Option<Var>],
+        sums: impl Iterator<Item = Sum<'s>> + Clone,
+    ) -> Result<(), Error> {
         let [value, _] = self.machine.values();
-        let Machine { vectors, system, engines, real_engines, stats, t, h, budget, estimate_slack, .. } =
-            self.machine;
+        let Machine { vectors, system, engines, real_engines, stats, t, h, budget, .. } = self.machine;
         let mut outs = SmallVec::<[Vec<T>; 16]>::new();
         sums.clone().for_each(|sum| outs.push(vectors.take(sum.target)));
 
@@ -154,8 +184,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
                 Some(base) if base == sum.target => Base::Keep,
                 Some(base) => Base::Other(vectors.get(base)),
             };
-            let slack = if sum.target == Var::ESTIMATE { *estimate_slack } else { 1.0 };
-            targets.push(Target { slack, ..Target::new(out, base, sum.terms) });
+            targets.push(Target { slack: sum.slack, ..Target::new(out, base, sum.terms) });
         }
         let call = Call {
             h: *h,
@@ -172,12 +201,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
         drop((links, targets));
         sums.zip(&mut outs).for_each(|(sum, out)| vectors.put(sum.target, std::mem::take(out)));
 
-        stats.phi_calls += 1;
         stats.matvecs += products;
-        if chain.contains(&Some(Var::F)) {
-            stats.f_calls += 1;
-            stats.f_matvecs += products;
-        }
         outcome
     }
 }
@@ -202,8 +226,8 @@ fn act<T: Scalar>(
             run(&system.facts, diagonal, &mut |x, y| crate::kernels::hadamard(y, Base::Zero, &[[entries, x]]))
         })
     } else {
-        let facts = system.facts;
-        run(&facts, None, &mut |x, y| system.product(ode, at, true, x, y))
+        let facts = system.engine_facts();
+        run(&facts, None, &mut |x, y| system.product(ode, at, x, y))
     }
 }
 
@@ -216,7 +240,7 @@ fn act_on_reals<T: Scalar>(
     call: &Call<'_, T>,
     targets: &mut [Target<'_, T>],
 ) -> (Result<(), Error>, usize) {
-    let facts = doubled(&system.facts);
+    let facts = doubled(&system.engine_facts());
     let chain: SmallVec<[_; 12]> = call.chain.iter().map(|link| link.map(as_reals)).collect();
     let mut reals = SmallVec::<[_; 16]>::new();
     for target in targets {
@@ -226,7 +250,7 @@ fn act_on_reals<T: Scalar>(
         });
     }
     let product = &mut |x: &[f64], y: &mut [f64]| {
-        system.product(ode, at, true, bytemuck::cast_slice(x), bytemuck::cast_slice_mut(y))
+        system.product(ode, at, bytemuck::cast_slice(x), bytemuck::cast_slice_mut(y))
     };
     let mut a = Linear { product, diagonal: None, facts: &facts, global: &ode.global, products: 0 };
     let call = Call { h: call.h, factor: call.factor, chain: &chain, tolerance: call.tolerance };
@@ -251,10 +275,12 @@ impl<T: Scalar> Step for Stepper<'_, '_, T> {
     fn act(&mut self, chain: &[Option<Slot>], outputs: &[Output<'_>]) -> Result<(), Error> {
         let mut vars = SmallVec::<[_; 12]>::new();
         chain.iter().for_each(|link| vars.push(link.and_then(|slot| self.read(slot))));
-        let sums = outputs.iter().map(|o| Sum {
-            target: o.target.into(),
-            base: o.base.map(Var::from),
-            terms: o.terms,
+        let estimate_slack = self.machine.estimate_slack;
+        let sums = outputs.iter().map(|output| Sum {
+            target: output.target.into(),
+            base: output.base.map(Var::from),
+            terms: output.terms,
+            slack: if output.target == Slot::Estimate { estimate_slack } else { 1.0 },
         });
         self.call(&vars, sums)
     }

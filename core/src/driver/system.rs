@@ -30,6 +30,9 @@ pub struct System<T> {
     /// The times at which f may be evaluated: strictly between two breakpoints.
     pub window: [f64; 2],
     pub differences: Differences<T>,
+    /// Whether the engines see S⁻¹ T S, and the diagonal of S.
+    pub balanced: bool,
+    pub weights: Vec<f64>,
     pub rhs_evals: usize,
     linear: Prepared<T>,
     jacobian: Prepared<T>,
@@ -66,6 +69,7 @@ impl<T: Scalar> System<T> {
             Jacobian::Differences => Split::Differences,
             _ => Split::Exact,
         };
+        self.balanced = false;
         self.uses_g = ode.linear.is_some() && self.split != Split::Exact;
         let stored = matches!(&callbacks.jacobian, Jacobian::Operator(j) if !matches!(j.operator().storage(), Storage::Hidden));
         self.real_linear = T::COMPLEX && self.split != Split::Linear && !stored;
@@ -123,8 +127,26 @@ impl<T: Scalar> System<T> {
         Ok(())
     }
 
+    /// The product that the engines see.
+    pub fn product(&mut self, ode: &Ode<'_, T>, at: Point<'_, T>, x: &[T], y: &mut [T]) {
+        if !self.balanced {
+            return self.multiply(ode, at, true, x, y);
+        }
+        let mut scaled = std::mem::take(&mut self.scratch);
+        scaled.clear();
+        scaled.extend(x.iter().zip(&self.weights).map(|(x, s)| x.scale(*s)));
+        self.multiply(ode, at, true, &scaled, y);
+        y.iter_mut().zip(&self.weights).for_each(|(y, s)| *y = y.unscale(*s));
+        self.scratch = scaled;
+    }
+
+    /// What the engines may assume of that product.
+    pub fn engine_facts(&self) -> Facts {
+        Facts { hermitian: self.facts.hermitian && !self.balanced, ..self.facts }
+    }
+
     /// `y = T x`; or, unless `whole`, the derivative of [`evaluate`](Self::evaluate) times x.
-    pub fn product(&mut self, ode: &Ode<'_, T>, at: Point<'_, T>, whole: bool, x: &[T], y: &mut [T]) {
+    pub fn multiply(&mut self, ode: &Ode<'_, T>, at: Point<'_, T>, whole: bool, x: &[T], y: &mut [T]) {
         let linear = ode.linear.as_ref().filter(|_| whole && self.uses_g);
         if let Some(a) = linear {
             self.linear.apply(&**a, x, y);

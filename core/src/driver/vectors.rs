@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 pub struct Var(usize);
 
 /// The families of variables that are interleaved in the store.
-const FAMILIES: usize = 10;
+const FAMILIES: usize = 11;
 
 impl Var {
     const fn new(family: usize, index: usize) -> Self {
@@ -54,6 +54,9 @@ impl Var {
     /// The i-th vector after F in the chain of the dense output.
     pub const fn link(i: usize) -> Self {
         Self::new(8, i)
+    }
+    pub const fn scaled(i: usize) -> Self {
+        Self::new(10, i)
     }
     pub const fn sample(i: usize) -> Self {
         Self::new(9, i)
@@ -112,7 +115,11 @@ impl<T: Scalar> Vectors<T> {
         if self.store.len() <= var.0 {
             self.store.resize_with(var.0 + 1, Vec::new);
         }
-        self.spare.pop().unwrap_or_else(|| vec![T::ZERO; self.dim])
+        self.spare.pop().unwrap_or_else(|| {
+            // Room for all, so that the next solve's `reset` need not allocate.
+            self.spare.reserve(self.store.len());
+            vec![T::ZERO; self.dim]
+        })
     }
 
     #[inline]

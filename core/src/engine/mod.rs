@@ -15,6 +15,8 @@ pub(crate) use call::{Act, Call, Facts, Linear, Target, Tolerance};
 pub use config::{Auto, Dense, Diagonal, Engine, Krylov, Leja};
 pub use config::{Config, Kind};
 
+pub(crate) use leja::scatter;
+
 use crate::{Error, Scalar};
 use substeps::Substeps;
 
@@ -58,6 +60,10 @@ impl<T: Scalar> Engines<T> {
         };
         self.engine().reset(config);
         Ok(())
+    }
+
+    pub fn is_iterative(&self) -> bool {
+        matches!(self.chosen, Kind::Krylov | Kind::Leja)
     }
 
     pub fn engine(&mut self) -> &mut dyn Act<T> {

@@ -143,3 +143,59 @@ impl<T: Lanes, const N: usize, const START: u8> Kernel for Hadamard<'_, T, N, ST
         }
     }
 }
+
+/// Rows of `c = a · b`, for column-major matrices with `n` rows.
+pub struct Product<'a, T> {
+    pub c: &'a mut [T],
+    pub a: &'a [T],
+    pub b: &'a [T],
+    pub n: usize,
+}
+
+impl<T: Lanes> Product<'_, T> {
+    /// `W` columns from `first` on, with their sums in registers.
+    #[inline(always)]
+    fn columns<S: Simd, const U: usize, const W: usize>(
+        &mut self,
+        simd: S,
+        rows: &Range<usize>,
+        first: usize,
+    ) {
+        let n = self.n;
+        let mut b: [&[T]; W] = [&[]; W];
+        for w in 0..W {
+            b[w] = &self.b[(first + w) * n..][..n];
+        }
+        let mut sums = [[T::Register::<S>::zeroed(); U]; W];
+        for k in 0..n {
+            let a = registers::<T, S, U>(&self.a[k * n..], rows)[0];
+            for w in 0..W {
+                let weight = T::splat(simd, b[w][k]);
+                for u in 0..U {
+                    sums[w][u] = T::fma(simd, [weight, a[u], sums[w][u]]);
+                }
+            }
+        }
+        for w in 0..W {
+            registers_mut::<T, S, U>(&mut self.c[(first + w) * n..], rows)[0] = sums[w];
+        }
+    }
+}
+
+impl<T: Lanes> Kernel for Product<'_, T> {
+    type Number = T;
+
+    #[inline(always)]
+    fn run<S: Simd, const U: usize>(&mut self, simd: S, range: Range<usize>) {
+        let (height, columns) = (U * size_of::<T::Register<S>>() / size_of::<T>(), self.b.len() / self.n);
+        for top in range.step_by(height) {
+            let rows = top..top + height;
+            for first in (0..columns / 4).map(|group| 4 * group) {
+                self.columns::<S, U, 4>(simd, &rows, first);
+            }
+            for first in columns / 4 * 4..columns {
+                self.columns::<S, U, 1>(simd, &rows, first);
+            }
+        }
+    }
+}

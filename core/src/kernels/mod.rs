@@ -11,7 +11,7 @@ pub use threads::{DONE, Sums, sweep};
 
 use crate::Scalar;
 use lanes::dispatch;
-use loops::{Dots, Hadamard, Update};
+use loops::{Dots, Hadamard, Product, Update};
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -266,6 +266,11 @@ pub fn hadamard<T: Scalar>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) 
         }
         DONE
     });
+}
+
+/// `c = a · b` for column-major matrices with n rows, of which `a` is square. On this thread.
+pub fn gemm<T: Scalar>(c: &mut [T], a: &[T], b: &[T], n: usize) {
+    dispatch(&mut Product { c, a, b, n }, n);
 }
 
 /// `y = keep · y + A x` for the column-major matrix `a` with `y.len()` rows.

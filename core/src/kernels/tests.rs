@@ -57,12 +57,23 @@ fn check<T: Scalar>(len: usize, count: usize) {
     assert_close(&y, (0..len).map(|i| x.iter().fold(start[i], |sum, x| sum + x[i] * start[i])), 10.0);
 }
 
+fn check_gemm<T: Scalar>(n: usize, columns: usize) {
+    let (a, b, mut c) = (vector::<T>(n * n, 1), vector::<T>(n * columns, 2), vector::<T>(n * columns, 3));
+    gemm(&mut c, &a, &b, n);
+    let entry = |at: usize| (0..n).fold(T::ZERO, |sum, k| sum + a[k * n + at % n] * b[at / n * n + k]);
+    assert_close(&c, (0..c.len()).map(entry), 100.0);
+}
+
 #[test]
 fn simd_and_scalar_kernels_match_plain_loops() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for without_simd in [false, true] {
         pool.install(|| {
             WITHOUT_SIMD.set(without_simd);
+            for (n, columns) in [(1, 1), (7, 7), (19, 1), (19, 19)] {
+                check_gemm::<f64>(n, columns);
+                check_gemm::<Complex64>(n, columns);
+            }
             for len in [0, 1, 3, 8, 13, 2100, 140_001] {
                 for count in [0, 1, 2, 3, 4, 5, 9] {
                     check::<f64>(len, count);

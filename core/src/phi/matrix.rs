@@ -53,16 +53,7 @@ pub struct MatrixPhis<T> {
 /// `product = a · b`, where `a` is n × n.
 fn multiply<T: Scalar>(product: &mut Vec<T>, a: &[T], b: &[T], n: usize) {
     product.resize(b.len(), T::ZERO);
-    for (y, x) in product.chunks_exact_mut(n).zip(b.chunks_exact(n)) {
-        if n > 8 {
-            kernels::gemv(y, 0.0, a, x);
-        } else {
-            // Choosing SIMD instructions would take longer than the column.
-            for (i, y) in y.iter_mut().enumerate() {
-                *y = x.iter().enumerate().fold(T::ZERO, |sum, (j, x)| sum + a[j * n + i] * *x);
-            }
-        }
-    }
+    kernels::gemm(product, a, b, n);
 }
 
 fn add_identity<T: Scalar>(a: &mut [T], n: usize, weight: f64) {

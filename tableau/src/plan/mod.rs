@@ -59,13 +59,28 @@ impl Plan {
     }
 
     fn of_member(tableau: &Tableau, grouping: Grouping) -> Result<Self, Diagnostic> {
-        let system = System::new(tableau)?;
+        let plain = Self::of_system(tableau, &System::new(tableau, false)?, grouping);
+        if tableau.family == Family::Rosenbrock && grouping == Grouping::Auto {
+            let system = System::new(tableau, true)?;
+            if !system.extrapolates_far() {
+                let newton = Self::of_system(tableau, &system, grouping);
+                if newton.calls() <= plain.calls()
+                    && newton.calls_with_estimate() <= plain.calls_with_estimate()
+                {
+                    return Ok(newton);
+                }
+            }
+        }
+        Ok(plain)
+    }
+
+    fn of_system(tableau: &Tableau, system: &System, grouping: Grouping) -> Self {
         let schedule = |estimate: Option<&Row>| {
             let rows = system.rows(estimate);
             Schedule::new(system.family, &rows, &group::group(&rows, grouping))
         };
 
-        let dense = dense_terms(&system);
+        let dense = dense_terms(system);
         let mut kept: Vec<usize> = dense.iter().flatten().map(|&(_, _, j)| j).collect();
         kept.sort_unstable();
         kept.dedup();
@@ -83,7 +98,7 @@ impl Plan {
         let estimating = ways.min_by_key(|way| cost(&way.ops)).map(pack);
         let dense = dense.map(|terms| terms.into_iter().map(|(k, weight, j)| (k, weight, home(j))).collect());
         let nodes = tableau.c.iter().map(rows::fraction).collect();
-        Ok(Self { family: system.family, nodes, fixed, estimating, work, dense })
+        Self { family: system.family, nodes, fixed, estimating, work, dense }
     }
 
     /// The engine calls of a fixed step.

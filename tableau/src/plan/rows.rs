@@ -28,6 +28,8 @@ pub(super) struct Row {
     /// The terms that do not depend on z.
     pub constant: Mix,
     pub parts: Vec<Part>,
+    /// For a stage: the multiples of earlier D_j that are taken off its own.
+    pub extrapolation: Vec<(usize, Rational)>,
 }
 
 impl Row {
@@ -46,13 +48,14 @@ impl Row {
             }
         }
         let parts = parts.into_iter().map(|(scale, levels)| Part { scale, levels }).collect();
-        Self { goal, node, constant, parts }
+        Self { goal, node, constant, parts, extrapolation: Vec::new() }
     }
 
     /// Whether the row has a term in D_j.
     pub fn uses(&self, j: usize) -> bool {
         let mixes = self.parts.iter().flat_map(|part| part.levels.values()).chain([&self.constant]);
         mixes.flatten().any(|(source, _)| *source == Source::Defect(j))
+            || self.extrapolation.iter().any(|(earlier, _)| *earlier == j)
     }
 }
 
@@ -71,12 +74,22 @@ pub(super) struct System {
 }
 
 impl System {
-    /// Takes a tableau without parameters.
-    pub fn new(tableau: &Tableau) -> Result<Self, Diagnostic> {
+    /// Takes a tableau without parameters. With `newton`, the rows of a Rosenbrock scheme are written in
+    /// Newton's differences of the D_j.
+    pub fn new(tableau: &Tableau, newton: bool) -> Result<Self, Diagnostic> {
         match &tableau.coefficients {
-            Coefficients::OneStep(scheme) => Ok(one_step(tableau, scheme)),
+            Coefficients::OneStep(scheme) => Ok(one_step(tableau, scheme, newton)),
             Coefficients::Peer(scheme) => peer(tableau, scheme),
         }
+    }
+
+    /// Whether extrapolation would magnify the rounding errors of the D_j, as close nodes do.
+    pub fn extrapolates_far(&self) -> bool {
+        let limit = Rational::from(100);
+        self.stages
+            .iter()
+            .flat_map(|row| &row.extrapolation)
+            .any(|(_, weight)| *weight > limit || -weight > limit)
     }
 
     /// The rows of a step, in order, without the stages that nothing needs.
@@ -99,6 +112,8 @@ struct Stages {
     entries: Vec<Entries>,
     /// The first stage with the same D_j as each, or `None` if that is zero.
     original: Vec<Option<usize>>,
+    /// The stages whose nodes span the Newton basis, if differences are taken.
+    basis: Option<Vec<usize>>,
 }
 
 impl Stages {
@@ -107,16 +122,41 @@ impl Stages {
         for (original, coefficient) in self.original.iter().zip(coefficients) {
             if let Some(j) = original {
                 entries.add(Source::Defect(*j), coefficient);
+                for (earlier, weight) in &self.rows[*j].extrapolation {
+                    entries.add(Source::Defect(*earlier), &(coefficient * &Number::from(weight.clone())));
+                }
             }
         }
         entries
+    }
+
+    /// D_j is about θ² times a smooth function of its node θ. Taking off what the earlier stages predict
+    /// leaves a vector smaller by a power of h for each, and an engine needs fewer products for it.
+    fn extrapolate(&mut self, stage: usize, node: &Rational) -> Vec<(usize, Rational)> {
+        let Some(basis) = &mut self.basis else { return Vec::new() };
+        let nodes: Vec<&Rational> = basis.iter().map(|&j| &self.rows[j].node).collect();
+        let newton =
+            |degree: usize, at: &Rational| nodes[..degree].iter().fold(at * at, |value, c| value * (at - *c));
+        let weights = basis
+            .iter()
+            .enumerate()
+            .map(|(degree, &j)| (j, newton(degree, node) / newton(degree, nodes[degree])));
+        let weights = weights.filter(|(_, weight)| !weight.is_zero()).collect();
+        if !newton(nodes.len(), node).is_zero() {
+            basis.push(stage);
+        }
+        weights
     }
 
     fn push(&mut self, node: &Number, entries: Entries) {
         let (i, node) = (self.rows.len(), fraction(node));
         let twin = (0..i).find(|&j| self.rows[j].node == node && self.entries[j] == entries);
         self.original.push((!node.is_zero() || !entries.0.is_empty()).then_some(twin.unwrap_or(i)));
-        self.rows.push(Row::new(Goal::Stage(i), node, &entries));
+        let mut row = Row::new(Goal::Stage(i), node, &entries);
+        if self.original[i] == Some(i) {
+            row.extrapolation = self.extrapolate(i, &row.node);
+        }
+        self.rows.push(row);
         self.entries.push(entries);
     }
 }
@@ -127,8 +167,8 @@ fn on_f(coefficient: &Phi) -> Entries {
     entries
 }
 
-fn one_step(tableau: &Tableau, scheme: &OneStep) -> System {
-    let mut stages = Stages::default();
+fn one_step(tableau: &Tableau, scheme: &OneStep, newton: bool) -> System {
+    let mut stages = Stages { basis: newton.then(Vec::new), ..Stages::default() };
     for ((node, f), a) in tableau.c.iter().zip(&scheme.f).zip(&scheme.a) {
         stages.push(node, stages.extend(on_f(f), a));
     }

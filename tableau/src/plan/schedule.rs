@@ -53,7 +53,12 @@ impl Schedule {
                     if rows.iter().any(|later| later.uses(i)) {
                         let target = schedule.fresh();
                         schedule.ops.push(Op::Defect { target, stage: value, node: row.node.clone() });
-                        schedule.defects.insert(i, target);
+                        let earlier = row.extrapolation.iter();
+                        let less = earlier
+                            .map(|(j, weight)| Summand::new(Weight::constant(-weight), schedule.defects[j]));
+                        let sum = [Summand::new(Weight::one(), target)].into_iter().chain(less).collect();
+                        let difference = schedule.sum(sum);
+                        schedule.defects.insert(i, difference);
                     }
                 }
                 Goal::Next => next = schedule.deliver(value, Slot::Next),

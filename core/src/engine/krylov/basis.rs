@@ -13,6 +13,35 @@ use std::mem::take;
 /// Slots through which the recurrence runs on once the stored ones are full.
 pub const RING: usize = 3;
 
+/// How often one basis may refuse an eigenvalue. One that keeps coming back belongs to the operator.
+const REFUSALS: usize = 3;
+
+/// Keeps stray eigenvalues out of a tridiagonal H.
+///
+/// Unless A is symmetric, incomplete orthogonalisation can give H an eigenvalue right of A's spectrum.
+/// It stays for good, delays convergence and makes the coefficients cancel. Its birth shows as a change
+/// of sign in the pivots of `limit` − H, and leaving out one entry above the diagonal prevents it.
+#[derive(Default)]
+struct Guard {
+    limit: f64,
+    pivot: f64,
+    refusals: usize,
+}
+
+impl Guard {
+    /// Whether to drop `upper` from a new column.
+    fn refuses<T: Scalar>(&mut self, diagonal: T, upper: T, lower: f64) -> bool {
+        let alone = self.limit - diagonal.real();
+        self.pivot = alone - 0.5 * lower * (upper.modulus() + upper.real()) / self.pivot;
+        if self.refusals == 0 || self.pivot > 0.0 {
+            return false;
+        }
+        self.pivot = alone;
+        self.refusals = if alone > 0.0 { self.refusals - 1 } else { 0 };
+        alone > 0.0
+    }
+}
+
 #[derive(Default)]
 pub struct Basis<T> {
     pub vectors: Vec<Vec<T>>,
@@ -21,6 +50,7 @@ pub struct Basis<T> {
     /// Each vector is orthogonalised against this many.
     length: usize,
     lanczos: bool,
+    guard: Guard,
     /// The extra components of the augmented vectors, `p` for each.
     extra: Vec<T>,
     p: usize,
@@ -71,6 +101,7 @@ impl<T: Scalar> Basis<T> {
     pub fn begin(&mut self, start: &Start<'_, T>, length: usize, stored: usize, hermitian: bool) {
         (self.length, self.stored, self.p) = (length, stored, start.tail.len());
         self.lanczos = hermitian && length == 2 && self.p == 0;
+        self.guard = Guard::default();
         self.columns.clear();
         self.lower.clear();
         self.divisors.clear();
@@ -80,6 +111,12 @@ impl<T: Scalar> Basis<T> {
         let mut first = self.take(0, start.head.len());
         kernels::combine(&mut first, 0.0, &[(T::from_real(start.norm.recip()), start.head)]);
         self.vectors[0] = first;
+    }
+
+    /// Tries to keep the eigenvalues of H left of `limit`.
+    pub fn guard(&mut self, limit: f64) {
+        let refusals = if self.length == 2 && !self.lanczos { REFUSALS } else { 0 };
+        self.guard = Guard { limit, pivot: 1.0, refusals };
     }
 
     /// The first block of Ã v_j, divided by the factor returned.
@@ -149,6 +186,10 @@ impl<T: Scalar> Basis<T> {
         self.squares.push(own);
         if self.lanczos && j > 0 {
             sums[1] = T::from_real(self.lower[j - 1] * own);
+        }
+        let (upper, lower) = if j > 0 { (sums[1], self.lower[j - 1]) } else { (T::ZERO, 0.0) };
+        if self.guard.refuses(sums[0], upper, lower) {
+            sums[1] = T::ZERO;
         }
         let mut after = before;
         sums.truncate(window);

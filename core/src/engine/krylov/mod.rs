@@ -22,8 +22,8 @@ const MAX_HESSENBERG: usize = 100;
 const WHOLE_SPACE: usize = 256;
 /// Systems this small get full orthogonalisation, which ends exactly after n products.
 const SMALL: usize = 48;
-/// Calls that keep to full orthogonalisation after the incomplete one has failed.
-const PATIENCE: usize = 30;
+/// An eigenvalue of τH beyond this is doubted.
+const PLAUSIBLE_GROWTH: f64 = 1.0;
 /// Coefficients this much larger than the data signal cancellation.
 pub const HUMP: f64 = 100.0;
 
@@ -32,7 +32,10 @@ pub struct Arnoldi<T> {
     config: Config,
     basis: Basis<T>,
     projected: Projected<T>,
+    /// Calls that are still to use full orthogonalisation, and how many will after the next failure of
+    /// the incomplete one. That number doubles with each failure in a row.
     full_calls: usize,
+    penalty: usize,
 }
 
 /// How a basis is built.
@@ -117,6 +120,7 @@ impl<T: Scalar> Arnoldi<T> {
         let (max_products, max_basis) = (self.config.max_products(), self.max_basis(a.facts));
         let noise = a.facts.noise.max(16.0 * f64::EPSILON);
         self.basis.begin(start, shape.length, shape.stored, a.facts.hermitian);
+        self.basis.guard(PLAUSIBLE_GROWTH / tau);
         self.projected.begin();
 
         // Errors are relative to the norm of the start vector here. `sizes` are guesses at the results.
@@ -125,7 +129,7 @@ impl<T: Scalar> Arnoldi<T> {
             (tolerance.absolute * target.slack / start.norm + tolerance.relative * size)
                 .max(1e-22 * target.gain())
         };
-        let (mut schedule, mut estimate, mut doubts) = (Schedule::default(), 1.0, 0);
+        let (mut schedule, mut estimate, mut calm) = (Schedule::default(), 1.0, 0);
         loop {
             if a.products >= max_products {
                 return Err(Error::ProductLimit { max_products, estimate });
@@ -201,9 +205,9 @@ impl<T: Scalar> Arnoldi<T> {
                 }
             }
 
-            // An early H often has stray eigenvalues that later ones lose.
-            doubts = if hump && m >= 24 { doubts + 1 } else { 0 };
-            if doubts == 3 || hump && (over <= 1.0 || final_size) {
+            // Stray eigenvalues of H come and go, and waiting costs far less than full orthogonalisation.
+            calm = if hump { calm } else { m };
+            if hump && (m > calm + calm / 2 + 40 || final_size) {
                 if shape.provisional && !a.facts.hermitian {
                     return Ok(None);
                 }
@@ -239,7 +243,7 @@ impl<T: Scalar> Arnoldi<T> {
 
 impl<T: Scalar> Expand<T> for Arnoldi<T> {
     fn reset(&mut self, config: &Config) {
-        (self.config, self.full_calls) = (*config, 0);
+        (self.config, self.full_calls, self.penalty) = (*config, 0, 1);
     }
 
     fn expand(
@@ -253,9 +257,10 @@ impl<T: Scalar> Expand<T> for Arnoldi<T> {
         self.full_calls = self.full_calls.saturating_sub(1);
         loop {
             if let Some(outcome) = self.attempt(a, h, start, tolerance, targets)? {
+                self.penalty = if self.full_calls == 0 { 1 } else { self.penalty };
                 return Ok(outcome);
             }
-            self.full_calls = PATIENCE;
+            (self.full_calls, self.penalty) = (self.penalty, (2 * self.penalty).min(64));
         }
     }
 }

@@ -18,7 +18,8 @@ use crate::{Error, Scalar, Spectrum, Term};
 use num_complex::Complex64;
 use points::Points;
 use recurrence::Recurrence;
-use region::{Survey, scatter};
+use region::Survey;
+pub use region::scatter;
 use series::{Segment, Series};
 use smallvec::SmallVec;
 

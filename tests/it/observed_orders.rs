@@ -1,0 +1,139 @@
+//! Every scheme shows its proved order, on every engine that applies.
+
+use crate::common::{With, max_error, method, real};
+use phistep::methods::{self, Method};
+use phistep::orders::Report;
+use phistep::{Complex64, DiagonalMatrix, Ode, RuntimeScheme, Scalar, Solver};
+use std::sync::LazyLock;
+
+static PROVED: LazyLock<Vec<(Method, Report)>> = LazyLock::new(|| {
+    let report = |method: &Method| method.source().parse::<RuntimeScheme>().unwrap().report().clone();
+    methods::all().iter().map(|method| (*method, report(method))).collect()
+});
+
+/// Whether step sizes alternate: peer schemes are tried both ways.
+fn patterns(report: &Report) -> impl Iterator<Item = bool> + use<> {
+    [false].into_iter().chain(report.smooth_order().map(|_| true))
+}
+
+/// Equal steps, or steps whose sizes alternate as 1 to 1.4.
+fn stepping<T: Scalar>(solver: Solver<T>, steps: usize, alternate: bool) -> Solver<T> {
+    let time = |i: usize| (i as f64 - (i % 2) as f64 / 6.0) / steps as f64;
+    if alternate { solver.mesh((1..steps).map(time)) } else { solver.steps(steps) }
+}
+
+fn assert_order(order: u32, steps: usize, error: impl Fn(usize) -> f64, label: &str) {
+    let (coarse, fine) = (error(steps), error(2 * steps));
+    let observed = (coarse / fine).log2();
+    assert!(
+        observed > f64::from(order) - 0.35,
+        "{label}: order {observed:.2}, not {order}, from {coarse:e} and {fine:e}"
+    );
+}
+
+#[test]
+fn errors_on_parabolic_match_a_calculation_with_exact_functions() {
+    let table = [
+        ("ExpRk3s3", [1.710e-4, 2.108e-5]),
+        ("EtdRk4", [1.974e-6, 5.254e-7]),
+        ("ExpRk4s5", [6.001e-6, 3.555e-7]),
+        ("ExpRk4s6", [5.215e-7, 3.645e-8]),
+        ("ExpRk5s8", [7.463e-9, 2.892e-10]),
+        ("ExpRk5s10", [6.918e-9, 3.342e-10]),
+        ("ExpRk6s16", [1.647e-10, 3.0e-12]),
+    ];
+    let problem = real("parabolic", None);
+    let (ode, u0, exact) = (problem.ode(), problem.initial_state(), problem.exact_state(1.0).unwrap());
+    for (name, errors) in table {
+        for engine in With::GENERAL {
+            for (steps, expected) in [8, 16].into_iter().zip(errors) {
+                let solution = engine.solver(method(name)).steps(steps).solve(&ode, (0.0, 1.0), &u0).unwrap();
+                let error = max_error(solution.state(), &exact);
+                assert!(
+                    (error - expected).abs() < 1e-3 * expected + 3e-13,
+                    "{name} on {engine:?}, {steps} steps: {error:e}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn stiff_orders_show_on_parabolic() {
+    for &(method, ref report) in PROVED.iter() {
+        let Some(order) = report.stiff_order() else { continue };
+        for (engine, size) in [(With::Krylov, 200), (With::Leja, 70), (With::Dense, 24)] {
+            let problem = real("parabolic", Some(size));
+            let (ode, u0, exact) =
+                (problem.ode(), problem.initial_state(), problem.exact_state(1.0).unwrap());
+            for alternate in patterns(report) {
+                let error = |steps| {
+                    let solution =
+                        stepping(engine.solver(method), steps, alternate).solve(&ode, (0.0, 1.0), &u0);
+                    max_error(solution.unwrap().state(), &exact)
+                };
+                assert_order(
+                    order,
+                    if order > 5 { 8 } else { 16 },
+                    error,
+                    &format!("{method:?} on {engine:?}, {alternate}"),
+                );
+            }
+        }
+    }
+}
+
+/// u′ = λu + u² + s(t), with the source that makes e^{it}/2 the solution, for a few complex λ.
+#[test]
+fn classical_orders_show_on_a_complex_problem_in_each_form() {
+    let lambdas = [(-1.0, 0.0), (0.0, 2.0), (-0.5, -1.0)].map(|(re, im)| Complex64::new(re, im));
+    let exact = |t: f64| 0.5 * Complex64::cis(t);
+    let g = |i: usize, t: f64, u: Complex64| u * u + (Complex64::I - lambdas[i] - exact(t)) * exact(t);
+    let split = || {
+        Ode::semilinear(DiagonalMatrix::new(lambdas), move |t, u: &[Complex64], out: &mut [Complex64]| {
+            (0..3).for_each(|i| out[i] = g(i, t, u[i]));
+        })
+    };
+    let whole = || {
+        Ode::new(move |t, u: &[Complex64], du: &mut [Complex64]| {
+            (0..3).for_each(|i| du[i] = lambdas[i] * u[i] + g(i, t, u[i]))
+        })
+    };
+    let refresh = |_, u: &[Complex64], j: &mut DiagonalMatrix<Complex64>| {
+        (0..3).for_each(|i| j.entries_mut()[i] = lambdas[i] + 2.0 * u[i])
+    };
+    let forms = [
+        split().jacobian(DiagonalMatrix::new(lambdas), refresh),
+        whole().jacobian(DiagonalMatrix::new(lambdas), refresh),
+        split(),
+        whole(),
+    ];
+    for &(method, ref report) in PROVED.iter() {
+        let order = report.smooth_order().or(report.classical_order()).unwrap();
+        for (form, ode) in forms.iter().enumerate() {
+            for engine in With::GENERAL.into_iter().chain((form < 2).then_some(With::Diagonal)) {
+                for alternate in patterns(report) {
+                    let error = |steps| {
+                        let solution = stepping(engine.solver(method), steps, alternate).solve(
+                            ode,
+                            (0.0, 1.0),
+                            &[exact(0.0); 3],
+                        );
+                        solution.unwrap().state().iter().map(|u| (u - exact(1.0)).norm()).fold(0.0, f64::max)
+                    };
+                    let steps = if report.smooth_order().is_some() {
+                        32
+                    } else {
+                        [12, 12, 12, 12, 6, 4][order as usize - 1]
+                    };
+                    assert_order(
+                        order,
+                        steps,
+                        error,
+                        &format!("{method:?} on {engine:?}, form {form}, {alternate}"),
+                    );
+                }
+            }
+        }
+    }
+}

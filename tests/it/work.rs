@@ -1,0 +1,46 @@
+//! Accuracy and work at full size. The counts are those reached, with a few percent for other CPUs.
+
+use crate::common::{With, method, real, relative_error};
+
+/// Products plus evaluations, and the final state.
+fn solve(problem: &str, scheme: &str, engine: With, tolerance: f64) -> (usize, Vec<f64>) {
+    let problem = real(problem, None);
+    let mut solver = engine.solver(method(scheme)).tolerance(tolerance);
+    let solution = solver.solve(&problem.ode(), problem.span(), &problem.initial_state()).unwrap();
+    (solution.stats().matvecs + solution.stats().rhs_evals, solution.into_state())
+}
+
+#[test]
+fn exprb43_meets_its_tolerance_on_the_three_adr_cases() {
+    for name in ["adr", "adr-reactive", "adr-advective"] {
+        let (problem, (_, reference)) = (real(name, None), solve(name, "Exprb54s4", With::Krylov, 1e-10));
+        let (found, published) = (problem.physical(&reference).check(), problem.check().unwrap());
+        assert!(
+            (found.rms - published.rms).abs() < 2e-10 && (found.max - published.max).abs() < 1e-9,
+            "{name}: {found:?}"
+        );
+        for engine in [With::Krylov, With::Leja] {
+            for tolerance in [1e-4, 1e-8] {
+                let error = relative_error(&solve(name, "Exprb43", engine, tolerance).1, &reference);
+                assert!(error < 20.0 * tolerance, "{name} on {engine:?} at {tolerance}: {error:e}");
+            }
+        }
+    }
+}
+
+#[test]
+fn work_counts_stay_where_they_are() {
+    for (problem, scheme, engine, tolerance, limit) in [
+        ("adr", "Exprb43", With::Krylov, 1e-7, 1340),
+        ("adr", "Exprb43", With::Leja, 1e-7, 2800),
+        ("adr", "Exprb54s4", With::Auto, 1e-5, 830),
+        ("adr", "Exprb54s4", With::Auto, 1e-7, 1440),
+        ("adr-reactive", "Exprb54s4", With::Auto, 1e-5, 2550),
+        ("adr-advective", "Exprb54s4", With::Auto, 1e-7, 710),
+        ("brusselator", "Exprb54s4", With::Auto, 1e-7, 2140),
+        ("combustion", "Exprb54s4", With::Auto, 1e-4, 1200),
+    ] {
+        let (work, _) = solve(problem, scheme, engine, tolerance);
+        assert!(work <= limit, "{scheme} on {problem} with {engine:?} at {tolerance}: {work}");
+    }
+}
