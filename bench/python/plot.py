@@ -8,6 +8,7 @@ import matplotlib
 
 matplotlib.use("svg")
 import matplotlib.pyplot as plt
+from matplotlib.ticker import LogLocator, NullFormatter
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#000000", "#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7", "#e69f00"]
@@ -32,6 +33,9 @@ for panel, (problem, by_solver) in zip(axes.flat, curves.items()):
         (handles[solver],) = panel.loglog(*zip(*points), zorder=10 - i, **style)
     panel.set(title=problem, xlabel="relative error", ylabel="seconds", xlim=(1e-2, 1e-10))
     panel.set_xticks([1e-2, 1e-4, 1e-6, 1e-8, 1e-10])
+    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter(NullFormatter())
     panel.grid(color="0.9")
 for panel in axes.flat[len(curves) :]:
     panel.axis("off")

@@ -21,7 +21,8 @@ pub fn fastest<const N: usize>(
     mut works: [&mut dyn FnMut() -> Result<()>; N],
 ) -> Result<[f64; N]> {
     let (start, mut best, mut rounds) = (Instant::now(), [f64::INFINITY; N], 0);
-    while rounds < 3 || start.elapsed().as_secs_f64() < seconds {
+    // Three rounds, unless the work is so long that one measures it well.
+    while start.elapsed().as_secs_f64() < if rounds < 3 { seconds.max(2.0) } else { seconds } {
         for (best, work) in best.iter_mut().zip(&mut works) {
             let (time, result) = timed(work);
             result?;

@@ -29,11 +29,13 @@ fn against_scipy(targets: &mut Targets) -> Result<()> {
     let (theirs, expected) = (theirs.parse::<f64>()?, read_numbers(&folder.join("result"))?);
 
     for engine in Polynomial::BOTH {
-        let error = relative_error(&engine.exponential(&a, T, &u, TOLERANCE)?, &expected);
+        let mut found = Vec::new();
+        let [ours] =
+            fastest(0.3, [&mut || engine.exponential(&a, T, &u, TOLERANCE).map(|result| found = result)])?;
+        let error = relative_error(&found, &expected);
         if error > 10.0 * TOLERANCE || error.is_nan() {
             return Err(format!("{engine:?} differs from SciPy by {error:.1e}").into());
         }
-        let [ours] = fastest(0.3, [&mut || engine.exponential(&a, T, &u, TOLERANCE).map(drop)])?;
         let from = format!(
             "{} against {} (SciPy {version}); they differ by {error:.0e}",
             duration(ours),

@@ -68,10 +68,11 @@ impl Case {
         if !path.exists() {
             eprintln!("{name}: computing the reference solution, once");
             let problem = self.problem();
-            let tolerance = if matches!(self, Self::Combustion(_)) { 1e-13 } else { 1e-12 };
-            let mut solver = Solver::new(Exprb54s4).tolerance(tolerance);
+            let [ours, theirs] =
+                if matches!(self, Self::Combustion(_)) { [1e-13, 3e-15] } else { [1e-12, 1e-13] };
+            let mut solver = Solver::new(Exprb54s4).tolerance(ours);
             let solution = solver.solve(&problem.ode(), problem.span(), &problem.initial_state())?;
-            let theirs = cvode::solve(&self.for_peers(), 0.1 * tolerance, 20, Preconditioner::None)?;
+            let theirs = cvode::solve(&self.for_peers(), theirs, 20, Preconditioner::None)?;
             let distance = relative_error(&theirs, solution.state());
             write_numbers(&path, solution.state().iter().copied().chain([distance]))?;
         }
