@@ -67,3 +67,7 @@ struct Solving;
 #[cfg(all(doctest, feature = "mpi"))]
 #[doc = include_str!("../docs/mpi.md")]
 struct Distributed;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/problems.md")]
+struct Problems;
