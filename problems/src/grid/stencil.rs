@@ -11,6 +11,9 @@ const STRIP: usize = 2048;
 /// Unknowns from which a sweep is worth sharing between threads.
 const PARALLEL: usize = 200_000;
 
+/// The work on a range of rows, given each component's part of the output.
+type Slab<'a> = dyn Fn(Range<usize>, [&mut [f64]; 2]) + Sync + 'a;
+
 /// What lies beyond the two ends of every axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Boundary {
@@ -130,12 +133,7 @@ impl Stencil {
     }
 
     /// Hands slabs of rows to the threads. A node's value does not depend on where the cuts fall.
-    fn share(
-        &self,
-        rows: Range<usize>,
-        [first, second]: [&mut [f64]; 2],
-        work: &(dyn Fn(Range<usize>, [&mut [f64]; 2]) + Sync),
-    ) {
+    fn share(&self, rows: Range<usize>, [first, second]: [&mut [f64]; 2], work: &Slab<'_>) {
         if first.len() + second.len() < PARALLEL || rows.len() < 2 || rayon::current_num_threads() == 1 {
             return work(rows, [first, second]);
         }
