@@ -9,6 +9,7 @@ mod hard_cases;
 mod modes;
 mod observed_orders;
 mod output;
+mod papers;
 mod problems;
 mod steppers;
 mod tolerances;
