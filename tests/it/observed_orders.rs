@@ -3,7 +3,7 @@
 use crate::common::{With, max_error, method, real};
 use phistep::methods::{self, Method};
 use phistep::orders::Report;
-use phistep::{Complex64, DiagonalMatrix, Ode, RuntimeScheme, Scalar, Solver};
+use phistep::{Complex64, DiagonalMatrix, Ode, RuntimeScheme, Scalar, Solution, Solver};
 use std::sync::LazyLock;
 
 static PROVED: LazyLock<Vec<(Method, Report)>> = LazyLock::new(|| {
@@ -134,6 +134,31 @@ fn classical_orders_show_on_a_complex_problem_in_each_form() {
                     );
                 }
             }
+        }
+    }
+}
+
+/// Many equal steps with a diagonal A take a path of their own, with one pass for each stage.
+#[test]
+fn fused_diagonal_steps_match_the_dense_engine() {
+    for turn in [0.0, 3.0] {
+        let a: DiagonalMatrix<_> =
+            (0..11).map(|k| Complex64::new(-f64::from(k * k * k), turn * f64::from(k))).collect();
+        let ode = Ode::semilinear(&a, |t, u: &[Complex64], g: &mut [Complex64]| {
+            (0..11).for_each(|i| g[i] = u[(i + 1) % 11] * u[i].conj() + t.cos() + f64::from(t > 0.31));
+        });
+        let (ode, u0) = (ode.breakpoints([0.31]), [Complex64::new(0.3, -0.2); 11]);
+        for &method in methods::all().iter().filter(|method| !method.source().contains(": Rosenbrock")) {
+            let [fused, dense] = [With::Diagonal, With::Dense].map(|engine| {
+                engine.solver(method).steps(40).output_at([0.013, 0.7]).solve(&ode, (0.0, 1.0), &u0).unwrap()
+            });
+            let states = |solution: &Solution<Complex64>| -> Vec<Complex64> {
+                solution.outputs().flat_map(|(_, state)| state).chain(solution.state()).copied().collect()
+            };
+            assert!(
+                states(&fused).iter().zip(states(&dense)).all(|(a, b)| (a - b).norm() < 1e-12),
+                "{method:?}"
+            );
         }
     }
 }

@@ -80,6 +80,14 @@ impl<T: Scalar> Run<T> {
         if inner.is_empty() {
             return Ok(());
         }
+        if self.restore_f(task) && task.layout.dense.is_some() {
+            // A fused step forms no D_j, so the stepper must repeat it.
+            let (stepper, spare) = (&mut Stepper { machine: &mut self.machine, ode: task.ode }, inner[0].1);
+            stepper.machine.vectors.swap(Var::NEXT, spare);
+            let outcome = task.scheme.step(stepper, false);
+            stepper.machine.vectors.swap(Var::NEXT, spare);
+            outcome?;
+        }
         let links = self.links(task);
         let stepper = &mut Stepper { machine: &mut self.machine, ode: task.ode };
         if let Some(links) = links {

@@ -3,12 +3,15 @@
 //! After an accepted step all its vectors stay in place, for output and events inside it. The next
 //! step begins by moving on to its end.
 
-mod advance;
+mod adaptive;
+mod attempt;
 mod balance;
 mod control;
 mod dense;
 mod differences;
 mod events;
+mod fixed;
+mod fused;
 mod peer;
 mod probe;
 mod settings;
@@ -22,6 +25,7 @@ use crate::scheme::{Family, Layout};
 use crate::{Error, Ode, Scalar, Scheme, Solution, Stats, Termination};
 use control::Controller;
 use events::Watch;
+use fused::Fused;
 use stepper::{Machine, Stepper};
 use vectors::Var;
 
@@ -39,6 +43,11 @@ pub struct Run<T> {
     machine: Machine<T>,
     controller: Controller,
     watch: Watch,
+    fused: Fused<T>,
+    /// F at the state has not been formed.
+    lacks_f: bool,
+    /// The last step was fused, so F at its end has not been formed either.
+    was_fused: bool,
     /// Outputs and events so far.
     pub record: Solution<T>,
     span: (f64, f64),
@@ -128,7 +137,7 @@ impl<T: Scalar> Run<T> {
         machine.system.start(ode, layout.family == Family::Rosenbrock, u0.len())?;
         machine.system.differences.start(settings, machine.system.facts.global_dim);
         self.controller = Controller::new(task.scheme, layout, settings);
-        self.next_verdict = 0;
+        (self.next_verdict, self.fused.h, self.lacks_f, self.was_fused) = (0, None, false, false);
         if span.0 == span.1 || machine.system.facts.global_dim == 0 {
             (machine.t, self.termination) = (span.1, Some(Termination::Completed));
             return self.record_outputs(task);
@@ -189,7 +198,7 @@ impl<T: Scalar> Run<T> {
         for (old, new) in [(Var::STATE, Var::NEXT), (Var::F, Var::F_NEXT), (Var::G, Var::G_NEXT)] {
             machine.vectors.swap(old, new);
         }
-        machine.t = end;
+        (machine.t, self.lacks_f) = (end, self.was_fused);
         if let Family::Peer { nodes } = task.layout.family {
             let ratio = if self.previous_h.is_none() { peer::starting_ratio(nodes) } else { 1.0 };
             self.previous_h = Some(ratio * machine.h);

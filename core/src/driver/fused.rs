@@ -1,0 +1,157 @@
+//! Equal steps of a Runge–Kutta scheme with a diagonal A, at one pass for each stage.
+//!
+//! Each stage is then Σ table ∘ vector, over u and the values of g so far. The tables are read off the
+//! stepper once, by running it on vectors of ones, and the engine is not called again.
+
+use super::stepper::Stepper;
+use super::vectors::Var;
+use super::{Run, Task};
+use crate::kernels::{self, Base, as_reals, as_reals_mut};
+use crate::scheme::{Output, Slot, Step};
+use crate::{Error, Scalar};
+use num_complex::Complex64;
+use smallvec::SmallVec;
+
+/// Fewer steps do not repay the tables, and longer vectors would make them a burden on memory.
+pub const MIN_STEPS: usize = 32;
+pub const MAX_DIM: usize = 1 << 18;
+
+/// Source 0 is u, source 1 is g(u), and source 2 + j is g at stage j.
+fn source(index: usize) -> Var {
+    match index {
+        0 => Var::STATE,
+        1 => Var::G,
+        _ => Var::stage_g(index - 2),
+    }
+}
+
+#[derive(Default)]
+pub struct Fused<T> {
+    /// The step size of the tables, if there are any.
+    pub h: Option<f64>,
+    /// The node of each stage. The next state is one more row.
+    nodes: Vec<f64>,
+    /// The row and the source of each table that is not zero, with its place in `values`.
+    entries: Vec<[usize; 3]>,
+    values: Vec<T>,
+    /// Real tables act on complex vectors by holding each value twice.
+    real: bool,
+    /// The calls that a step stands for, all and on F.
+    calls: [usize; 2],
+}
+
+impl<T: Scalar> Fused<T> {
+    fn record(&mut self, row: usize, source: usize, table: &[T]) {
+        if table.iter().any(|entry| *entry != T::ZERO) {
+            self.entries.push([row, source, self.values.len()]);
+            self.values.extend_from_slice(table);
+        }
+    }
+}
+
+/// A step in which one source is all ones, and the others are zero.
+struct Trace<'s, 'a, 'o, T> {
+    stepper: Stepper<'a, 'o, T>,
+    fused: &'s mut Fused<T>,
+    source: usize,
+}
+
+impl<T: Scalar> Step for Trace<'_, '_, '_, T> {
+    fn h(&self) -> f64 {
+        self.stepper.h()
+    }
+
+    fn sigma(&self) -> f64 {
+        1.0
+    }
+
+    fn combine(&mut self, target: Slot, sum: &[(f64, Slot)]) {
+        self.stepper.combine(target, sum);
+    }
+
+    fn act(&mut self, chain: &[Option<Slot>], outputs: &[Output<'_>]) -> Result<(), Error> {
+        self.stepper.act(chain, outputs)
+    }
+
+    fn defect(&mut self, target: Slot, stage: Slot, node: f64) -> Result<(), Error> {
+        let (vectors, row) = (&mut self.stepper.machine.vectors, self.fused.nodes.len());
+        self.fused.record(row, self.source, vectors.get(stage.into()));
+        self.fused.nodes.push(node);
+        let difference = f64::from(self.source == row + 2) - f64::from(self.source == 1);
+        vectors.write(target.into(), |d, _| d.fill(T::from_real(difference)));
+        Ok(())
+    }
+}
+
+impl<T: Scalar> Run<T> {
+    pub(super) fn tabulate(&mut self, task: &Task<'_, '_, T>, h: f64) -> Result<(), Error> {
+        let (machine, fused) = (&mut self.machine, &mut self.fused);
+        let (stats, [saved, g]) = (machine.stats, Var::TEMP);
+        (machine.h, machine.has_ft) = (h, false);
+        machine.vectors.swap(Var::STATE, saved);
+        fused.entries.clear();
+        fused.values.clear();
+        let (mut source, mut outcome) = (0, Ok(()));
+        while outcome.is_ok() && (source == 0 || source < fused.nodes.len() + 2) {
+            machine.vectors.write(Var::STATE, |u, _| u.fill(T::from_real(f64::from(source == 0))));
+            machine.vectors.write(g, |g, _| g.fill(T::from_real(f64::from(source == 1))));
+            machine.vectors.write(Var::F, |f, all| {
+                machine.system.add_linear(task.ode, all.get(Var::STATE), all.get(g), f)
+            });
+            fused.nodes.clear();
+            outcome = task
+                .scheme
+                .step(&mut Trace { stepper: Stepper { machine, ode: task.ode }, fused, source }, false);
+            fused.record(fused.nodes.len(), source, machine.vectors.get(Var::NEXT));
+            fused.calls = [machine.stats.phi_calls - stats.phi_calls, machine.stats.f_calls - stats.f_calls];
+            (machine.stats, source) = (stats, source + 1);
+        }
+        machine.vectors.swap(Var::STATE, saved);
+        fused.entries.sort_unstable();
+        fused.real = fused.values.iter().all(|value| value.imaginary() == 0.0);
+        if fused.real {
+            fused.values.iter_mut().for_each(|x| *x = T::from_complex(Complex64::new(x.real(), x.real())));
+        }
+        (fused.h, self.lacks_f) = (Some(h), true);
+        outcome
+    }
+
+    /// Writes the next state, from the state and its g. F and the D_j are never formed.
+    pub(super) fn fused_step(&mut self, task: &Task<'_, '_, T>, h: f64) {
+        let (machine, Fused { nodes, entries, values, real, calls, .. }) = (&mut self.machine, &self.fused);
+        let (mut entries, dim) = (&entries[..], machine.system.facts.dim);
+        for row in 0..=nodes.len() {
+            let own = entries
+                .split_off(..entries.iter().take_while(|entry| entry[0] == row).count())
+                .unwrap_or_default();
+            machine.vectors.write(Var::NEXT, |y, all| {
+                let pairs = own.iter().map(|&[_, index, at]| [&values[at..at + dim], all.get(source(index))]);
+                if *real {
+                    let mut reals = SmallVec::<[_; 24]>::new();
+                    pairs.for_each(|pair| reals.push(pair.map(as_reals)));
+                    kernels::hadamard(as_reals_mut(y), Base::Zero, &reals);
+                } else {
+                    kernels::hadamard(y, Base::Zero, &pairs.collect::<SmallVec<[_; 24]>>());
+                }
+            });
+            if let Some(node) = nodes.get(row) {
+                let t = machine.t + node * h;
+                Stepper { machine, ode: task.ode }.evaluate(source(row + 2), t, Var::NEXT);
+            }
+        }
+        machine.h = h;
+        machine.stats.phi_calls += calls[0];
+        machine.stats.f_calls += calls[1];
+    }
+
+    /// Forms F, if fused steps have left it out. Returns whether they had.
+    pub(super) fn restore_f(&mut self, task: &Task<'_, '_, T>) -> bool {
+        let (machine, lacked) = (&mut self.machine, std::mem::take(&mut self.lacks_f));
+        if lacked {
+            machine.vectors.write(Var::F, |f, all| {
+                machine.system.add_linear(task.ode, all.get(Var::STATE), all.get(Var::G), f)
+            });
+        }
+        lacked
+    }
+}
