@@ -5,7 +5,7 @@ use std::mem::swap;
 
 use phistep::nalgebra::DVector;
 use phistep::nalgebra_sparse::ops::{Op, serial::spmm_csr_dense};
-use phistep::{Operator, SparseMatrix};
+use phistep::{Action, Krylov, Leja, Operator, SparseMatrix};
 use phistep_problems::{Adr, Problem};
 use pulp::{Arch, Simd, WithSimd};
 
@@ -75,10 +75,21 @@ fn iterations(problem: &Adr, targets: &mut Targets) -> Result<()> {
             }
             Ok(())
         };
-        let [action, passes] =
-            fastest(1.0, [&mut || engine.exponential(&jacobian, T, &u, TOLERANCE).map(drop), &mut least])?;
+        let mut kept = match engine {
+            Polynomial::Leja => Action::new(Leja::new().tolerance(TOLERANCE)),
+            Polynomial::Krylov => Action::new(Krylov::new().tolerance(TOLERANCE)),
+        };
+        let [action, fresh, passes] = fastest(
+            1.5,
+            [
+                &mut || Ok(kept.apply(&jacobian, T, &[&u]).map(drop)?),
+                &mut || engine.exponential(&jacobian, T, &u, TOLERANCE).map(drop),
+                &mut least,
+            ],
+        )?;
         let (iteration, least) = (action / products as f64, passes / PASSES as f64);
-        let from = format!("{} against {}, over {products} products", duration(iteration), duration(least));
+        let [warm, floor, fresh] = [iteration, least, fresh / products as f64].map(duration);
+        let from = format!("{warm} against {floor}, over {products} products; {fresh} in fresh memory");
         targets.row(
             &format!("A {engine:?} iteration over a product and a fused pass"),
             iteration / least,

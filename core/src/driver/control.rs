@@ -52,6 +52,29 @@ fn modulus<T: Scalar>(x: T) -> f64 {
     if T::COMPLEX && (1e-290..1e290).contains(&square) { square.sqrt() } else { x.modulus() }
 }
 
+/// The sums of the squared error, the squared state and the weights, and the least weight.
+fn totals<T: Scalar>(vectors: [&[T]; 3], relative: f64, absolute: impl Fn(usize) -> f64) -> Totals {
+    // Independent lanes let the compiler use SIMD.
+    const LANES: usize = 4;
+    let (mut sums, mut least) = ([[0.0; LANES]; 3], [f64::INFINITY; LANES]);
+    let mut add = |lane: usize, absolute: f64, [estimate, old, new]: [T; 3]| {
+        let (old, size) = (modulus(old), modulus(new));
+        let weight = absolute + relative * size;
+        sums[0][lane] +=
+            estimate.unscale(absolute + relative * if old > size { old } else { size }).modulus_squared();
+        sums[1][lane] += new.modulus_squared();
+        sums[2][lane] += weight;
+        least[lane] = if weight < least[lane] { weight } else { least[lane] };
+    };
+    let [estimate, old, new] = vectors.map(|x| x.as_chunks::<LANES>().0);
+    for (i, ((estimate, old), new)) in estimate.iter().zip(old).zip(new).enumerate() {
+        (0..LANES)
+            .for_each(|lane| add(lane, absolute(LANES * i + lane), [estimate[lane], old[lane], new[lane]]));
+    }
+    (LANES * new.len()..vectors[2].len()).for_each(|i| add(0, absolute(i), vectors.map(|x| x[i])));
+    Totals(Sums(sums.map(|lanes| lanes.iter().sum())), least.into_iter().fold(f64::INFINITY, f64::min))
+}
+
 impl Controller {
     pub fn new(scheme: &dyn Scheme, layout: &Layout<'_>, settings: &Settings) -> Self {
         let peer = matches!(layout.family, Family::Peer { .. });
@@ -86,23 +109,14 @@ impl Controller {
         count: usize,
         global: &Global<'_>,
     ) -> Measure {
-        let (relative, uniform) =
-            (settings.relative(), settings.absolute_each.is_none().then(|| settings.absolute(0)));
+        let relative = settings.relative();
+        let uniform = if settings.absolute_each.is_none() { settings.absolute(0) } else { 0.0 };
         let Totals(Sums(mut sums), least) = sweep::<T, _, 0>(new.len(), [], |range, []| {
-            let (mut sums, mut least) = ([0.0; 3], f64::INFINITY);
-            let rows = estimate[range.clone()].iter().zip(&old[range.clone()]).zip(&new[range.clone()]);
-            for (i, ((estimate, old), new)) in range.zip(rows) {
-                let (absolute, old, size) =
-                    (uniform.unwrap_or_else(|| settings.absolute(i)), modulus(*old), modulus(*new));
-                let weight = absolute + relative * size;
-                sums[0] += estimate
-                    .unscale(absolute + relative * if old > size { old } else { size })
-                    .modulus_squared();
-                sums[1] += new.modulus_squared();
-                sums[2] += weight;
-                least = if weight < least { weight } else { least };
+            let vectors = [estimate, old, new].map(|x| &x[range.clone()]);
+            match &settings.absolute_each {
+                Some(each) => totals(vectors, relative, |i| each[range.start + i]),
+                None => totals(vectors, relative, |_| uniform),
             }
-            Totals(Sums(sums), least)
         });
         let mut least = [-least];
         global.sum(&mut sums);

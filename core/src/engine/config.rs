@@ -150,7 +150,7 @@ engine! {
 }
 
 impl Krylov {
-    /// Limits the vectors held in memory. The default fills 256 MiB, but is at least 56 vectors.
+    /// Limits the vectors held in memory. The default fills 384 MiB, but is at least 56 vectors.
     /// A longer basis is built twice, or the time is split.
     #[must_use]
     pub fn max_basis(self, vectors: usize) -> Self {

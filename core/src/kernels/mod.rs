@@ -170,20 +170,15 @@ pub fn project<'v, T: Scalar>(
         for start in range.clone().step_by(size) {
             let block = start..range.end.min(start + size);
             let local = block.start - range.start..block.end - range.start;
-            // The newest vectors come first: they may still be cached.
-            for end in (0..count.max(1)).rev().step_by(GROUP).map(|last| count.min(last + 1)) {
+            // The newest vectors come first: they may still be cached. The bases follow them as one more.
+            let total = count + usize::from(bases.iter().any(|base| matches!(base, Base::Other(_))));
+            for end in (1..=total.max(1)).rev().step_by(GROUP) {
                 for (o, y) in outputs.iter_mut().enumerate().filter(|(_, y)| !y.is_empty()) {
-                    let y = &mut y[local.clone()];
-                    let keep = match bases[o] {
-                        Base::Zero if end == count => 0.0,
-                        _ => 1.0,
-                    };
-                    if let (Base::Other(base), true) = (bases[o], end == count) {
-                        y.copy_from_slice(&base[block.clone()]);
-                    }
-                    update_range::<T, false>(y, keep, &block, end.saturating_sub(GROUP)..end, &|j| {
-                        summand(o, j)
-                    });
+                    let keep = f64::from(end < total || matches!(bases[o], Base::Keep));
+                    let base = if let Base::Other(base) = bases[o] { Some(base) } else { None };
+                    let terms = end.saturating_sub(GROUP)..end.min(count + usize::from(base.is_some()));
+                    let term = |j| if j < count { summand(o, j) } else { (T::ONE, base.unwrap_or_default()) };
+                    update_range::<T, false>(&mut y[local.clone()], keep, &block, terms, &term);
                 }
             }
         }

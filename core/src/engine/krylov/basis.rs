@@ -5,6 +5,7 @@
 
 use super::super::Linear;
 use super::super::substeps::Start;
+use super::guard::Guard;
 use crate::kernels::{self, Base, GROUP, as_reals_mut};
 use crate::{Error, Scalar};
 use smallvec::SmallVec;
@@ -12,35 +13,6 @@ use std::mem::take;
 
 /// Slots through which the recurrence runs on once the stored ones are full.
 pub const RING: usize = 3;
-
-/// How often one basis may refuse an eigenvalue. One that keeps coming back belongs to the operator.
-const REFUSALS: usize = 3;
-
-/// Keeps stray eigenvalues out of a tridiagonal H.
-///
-/// Unless A is symmetric, incomplete orthogonalisation can give H an eigenvalue right of A's spectrum.
-/// It stays for good, delays convergence and makes the coefficients cancel. Its birth shows as a change
-/// of sign in the pivots of `limit` − H, and leaving out one entry above the diagonal prevents it.
-#[derive(Default)]
-struct Guard {
-    limit: f64,
-    pivot: f64,
-    refusals: usize,
-}
-
-impl Guard {
-    /// Whether to drop `upper` from a new column.
-    fn refuses<T: Scalar>(&mut self, diagonal: T, upper: T, lower: f64) -> bool {
-        let alone = self.limit - diagonal.real();
-        self.pivot = alone - 0.5 * lower * (upper.modulus() + upper.real()) / self.pivot;
-        if self.refusals == 0 || self.pivot > 0.0 {
-            return false;
-        }
-        self.pivot = alone;
-        self.refusals = if alone > 0.0 { self.refusals - 1 } else { 0 };
-        alone > 0.0
-    }
-}
 
 #[derive(Default)]
 pub struct Basis<T> {
@@ -63,6 +35,9 @@ pub struct Basis<T> {
     /// ‖v_j‖², which is 1 up to the rounding in Pythagoras's theorem.
     squares: Vec<f64>,
     sums: Vec<T>,
+    /// The scale and the divisor of a pass that the newest vector still lacks. The last vector of a
+    /// basis is needed only for its norm, so the pass waits until the next is asked for.
+    unfinished: Option<[f64; 2]>,
 }
 
 impl<T: Scalar> Basis<T> {
@@ -101,7 +76,7 @@ impl<T: Scalar> Basis<T> {
     pub fn begin(&mut self, start: &Start<'_, T>, length: usize, stored: usize, hermitian: bool) {
         (self.length, self.stored, self.p) = (length, stored, start.tail.len());
         self.lanczos = hermitian && length == 2 && self.p == 0;
-        self.guard = Guard::default();
+        (self.guard, self.unfinished) = (Guard::default(), None);
         self.columns.clear();
         self.lower.clear();
         self.divisors.clear();
@@ -115,8 +90,9 @@ impl<T: Scalar> Basis<T> {
 
     /// Tries to keep the eigenvalues of H left of `limit`.
     pub fn guard(&mut self, limit: f64) {
-        let refusals = if self.length == 2 && !self.lanczos { REFUSALS } else { 0 };
-        self.guard = Guard { limit, pivot: 1.0, refusals };
+        if self.length == 2 && !self.lanczos {
+            self.guard = Guard::new(limit);
+        }
     }
 
     /// The first block of Ã v_j, divided by the factor returned.
@@ -142,6 +118,12 @@ impl<T: Scalar> Basis<T> {
     /// its norm.
     pub fn extend(&mut self, a: &mut Linear<'_, T>, h: f64, start: &Start<'_, T>) -> Result<f64, Error> {
         let j = self.size();
+        if let Some([scale, divisor]) = self.unfinished.take() {
+            let slot = self.slot(j);
+            let mut v = take(&mut self.vectors[slot]);
+            self.subtract(&mut v, scale, &self.sums, divisor, &|i| self.slot(j - 1 - i));
+            self.vectors[slot] = v;
+        }
         let mut w = self.take(self.slot(j + 1), a.facts.dim);
         let scale = self.product(a, h, start, j, &self.vectors[self.slot(j)], &mut w);
         if self.p > 0 {
@@ -215,8 +197,13 @@ impl<T: Scalar> Basis<T> {
     }
 
     /// Subtracts the coefficients in `sums` from the new vector, and adds them to H.
-    fn remove(&mut self, j: usize, scale: f64, divisor: f64, w: &mut [T]) {
-        self.subtract(w, scale, &self.sums, divisor, &|i| self.slot(j - i));
+    fn remove(&mut self, j: usize, scale: f64, w: &mut [T]) {
+        self.subtract(w, scale, &self.sums, 1.0, &|i| self.slot(j - i));
+        self.record(j, 1.0);
+    }
+
+    /// The same for the extra components and H alone.
+    fn record(&mut self, j: usize, divisor: f64) {
         for k in 0..self.p {
             let along =
                 self.sums.iter().enumerate().fold(T::ZERO, |sum, (i, c)| sum + *c * self.extra(j - i)[k]);
@@ -240,16 +227,17 @@ impl<T: Scalar> Basis<T> {
         let mut whole = before;
         if self.length > 2 && after < 0.5 * before {
             // Classical Gram–Schmidt keeps a long basis orthogonal only if it is repeated.
-            self.remove(j, scale, 1.0, w);
+            self.remove(j, scale, w);
             scale = 1.0;
             [whole, after] = self.project(a, j, scale, w);
         }
         // Pythagoras gives the new norm without a second global sum, unless it cancels.
         let divisors = if after > 1e-6 * whole && after > 1e-280 {
-            self.remove(j, scale, after.sqrt(), w);
+            self.record(j, after.sqrt());
+            self.unfinished = Some([scale, after.sqrt()]);
             [after.sqrt(), 1.0]
         } else {
-            self.remove(j, scale, 1.0, w);
+            self.remove(j, scale, w);
             let norm = self.extra(j + 1).iter().fold(a.global.norm(w), |norm, x| norm.hypot(x.modulus()));
             let norm = if norm < f64::MIN_POSITIVE { 0.0 } else { norm };
             if norm > 0.0 {

@@ -1,6 +1,7 @@
 //! The Krylov engine: grows a basis until the error bound meets the tolerance.
 
 pub mod basis;
+mod guard;
 mod projected;
 mod trace;
 pub mod tridiagonal;
@@ -13,7 +14,7 @@ use projected::{Obstacle, Projected};
 use smallvec::SmallVec;
 
 /// The default memory of a basis, and the number of vectors that it may have regardless.
-const BASIS_BYTES: usize = 256 << 20;
+const BASIS_BYTES: usize = 384 << 20;
 const BASIS_VECTORS: usize = 56;
 /// The longest three-term recurrence.
 const MAX_DEGREE: usize = 6000;
@@ -64,8 +65,10 @@ impl Schedule {
             _ => f64::INFINITY,
         };
         let size = m as f64;
-        let gap =
-            (0.7 * remaining).min(size / 3.0).max(price.min(size / 2.0 + 3.0).min(1.3 * remaining + 1.0));
+        let gap = (0.7 * remaining)
+            .min(size / 3.0)
+            .min((6.0 * price * size).sqrt() + 1.0)
+            .max(price.min(size / 2.0 + 3.0).min(1.3 * remaining + 1.0));
         self.due = m + (gap.round() as usize).max(1);
         self.previous = excess.is_finite().then_some((m, excess));
     }

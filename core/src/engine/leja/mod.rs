@@ -235,7 +235,8 @@ impl<T: Scalar> Newton<T> {
             phase *= segment.unit().conj();
             squares = [squares[1], square];
             norm = None;
-            if if a.facts.distributed { (m + 2) % BATCH == 0 } else { !paired || m % 2 == 0 } {
+            let period = if a.facts.distributed { BATCH } else { 1 + usize::from(paired) };
+            if (m + 2).is_multiple_of(period) {
                 let mut sums = [squares[0], squares[1], dot];
                 a.global.sum(&mut sums);
                 if sums[1].is_nan() || sums[1] > 1e200 {

@@ -63,10 +63,16 @@ pub struct Series {
 }
 
 impl Series {
-    fn exponential(&mut self, segment: &Segment, scale: f64, len: usize) {
-        let step = 2.0 * segment.unit().conj() / (scale * segment.half());
+    fn clear(&mut self) {
         self.first = 0;
         self.coefficients.clear();
+        // So that short series do not grow, and allocate, step by step.
+        self.coefficients.reserve(256);
+    }
+
+    fn exponential(&mut self, segment: &Segment, scale: f64, len: usize) {
+        let step = 2.0 * segment.unit().conj() / (scale * segment.half());
+        self.clear();
         self.coefficients.resize(len, Complex64::ZERO);
         let (mut current, mut above) = (Complex64::from(1e-100), Complex64::ZERO);
         for n in (0..len).rev() {
@@ -86,8 +92,7 @@ impl Series {
 
     /// The sum of the terms, accurate to e^{−depth}.
     pub fn expand(&mut self, terms: &[Term], segment: &Segment, depth: f64, scratch: &mut Self) {
-        self.first = 0;
-        self.coefficients.clear();
+        self.clear();
         let origin = segment.locate(Complex64::ZERO).re;
         for (i, term) in terms.iter().enumerate() {
             let scale = term.scale;
@@ -104,8 +109,7 @@ impl Series {
             for k in 0..=highest {
                 if tiny {
                     let slope = inverse_factorial(k + 1);
-                    scratch.first = 0;
-                    scratch.coefficients.clear();
+                    scratch.clear();
                     scratch
                         .coefficients
                         .extend([inverse_factorial(k) + segment.point(0.0) * scale * slope, b * slope]);
