@@ -1,4 +1,21 @@
-//! Exponential integrators from tableaux.
+//! Exponential integrators for large stiff systems, made from tableaux whose stiff order is proved
+//! during compilation.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Solve u′ = f(t, u) | [`Ode`], [`Solver`] and the catalogue in [`methods`] |
+//! | Write a scheme | [`tableau!`], or [`RuntimeScheme`] to read one without compiling |
+//! | Check its order | [`orders`] for the proof, [`convergence`] for the experiment |
+//! | Apply φ-functions to vectors | [`Krylov`], [`Leja`] and [`Action`] |
+//!
+//! ```
+//! use phistep::{Ode, Solver, methods::Exprb54s4};
+//!
+//! let ode = Ode::new(|_t, u: &[f64], du: &mut [f64]| du[0] = 1.0 - u[0] * u[0]);
+//! let solution = Solver::new(Exprb54s4).tolerance(1e-8).solve(&ode, (0.0, 1.0), &[0.0])?;
+//! assert!((solution.state()[0] - 1_f64.tanh()).abs() < 1e-7);
+//! # Ok::<(), phistep::Error>(())
+//! ```
 
 pub mod convergence;
 #[cfg(feature = "mpi")]
@@ -71,3 +88,11 @@ struct Distributed;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/problems.md")]
 struct Problems;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/engines.md")]
+struct Engines;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -54,7 +54,7 @@ struct Options {
     #[arg(long, default_value = RECOMMENDED)]
     scheme: String,
     /// The seconds that any peer may take for one solve, however fast CVODE is
-    #[arg(long, default_value_t = 3)]
+    #[arg(long, default_value_t = 1)]
     cap: u32,
     /// Print the tables, and leave docs/ as it is
     #[arg(long)]

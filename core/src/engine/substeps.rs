@@ -12,13 +12,14 @@ use crate::phi::inverse_factorial;
 use crate::{Error, Scalar, Term};
 use smallvec::SmallVec;
 
-/// The vector (head, η · clock) for the operator Ã (y, x) = (hA y + Σ tail_i x_i / η, shifted x).
+/// The vector (head, η · clock) for the operator Ã (y, x) = (hA y + Σ tail_i x_i / (η i!), i x_{i−1}).
 pub struct Start<'a, T> {
     pub head: &'a [T],
     pub tail: &'a [Option<&'a [T]>],
-    /// s^i / i! for each vector of the tail.
+    /// s^i for each vector of the tail.
     pub clock: &'a [f64],
-    /// The largest norm in the tail, which puts the extra components on the scale of the others.
+    /// The largest ‖tail_i‖ / i!. It puts the extra components on the scale of the result; any larger,
+    /// and their rounding errors would swamp it.
     pub eta: f64,
     /// The norm of the whole: positive and finite.
     pub norm: f64,
@@ -32,7 +33,8 @@ impl<T: Scalar> Start<'_, T> {
 
     /// What the extra components `x`, times `factor`, add to the first block of a product.
     pub fn forcing<'s>(&'s self, x: &'s [T], factor: f64) -> impl Iterator<Item = (T, &'s [T])> {
-        self.tail.iter().zip(x).filter_map(move |(w, x)| w.map(|w| (x.scale(factor / self.eta), w)))
+        let links = self.tail.iter().zip(x).enumerate();
+        links.filter_map(move |(i, (w, x))| w.map(|w| (x.scale(factor * inverse_factorial(i) / self.eta), w)))
     }
 }
 
@@ -135,14 +137,16 @@ impl<E: Expand<T>, T: Scalar> Act<T> for Substeps<E, T> {
             Term::new(call.factor * term.weight * term.scale.powi(first as i32), term.k + first, term.scale)
         };
         let tail = &call.chain[first + 1..=last];
-        let eta = norms[first + 1..=last].iter().fold(0.0, |eta, norm| norm.max(eta));
+        let eta = (0..tail.len())
+            .map(|i| norms[first + 1 + i] * inverse_factorial(i))
+            .fold(0.0, f64::max)
+            .max(if tail.is_empty() { 0.0 } else { f64::MIN_POSITIVE });
 
         let (mut s, mut head_norm) = (0.0, norms[first]);
         loop {
             let count = ((end - s) * call.h.abs() / self.reach - 0.05).ceil().max(1.0);
             let (delta, last) = ((end - s) / count, count == 1.0);
-            let clock: SmallVec<[f64; 12]> =
-                (0..tail.len()).map(|i| s.powi(i as i32) * inverse_factorial(i)).collect();
+            let clock: SmallVec<[f64; 12]> = (0..tail.len()).map(|i| s.powi(i as i32)).collect();
             let norm = clock.iter().fold(head_norm, |norm, x| norm.hypot(eta * x));
             if norm < f64::MIN_POSITIVE {
                 return Ok(());

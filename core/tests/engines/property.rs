@@ -170,7 +170,7 @@ fn check_operator<T: Scalar>(
     }
 }
 
-fn check(seeds: std::ops::Range<u64>, largest_oscillating: f64) {
+fn check(seeds: impl Iterator<Item = u64>, largest_oscillating: f64) {
     let mut tallies = BTreeMap::new();
     for seed in seeds {
         let kind = Kind::ALL[seed as usize % Kind::ALL.len()];
@@ -202,7 +202,8 @@ fn check(seeds: std::ops::Range<u64>, largest_oscillating: f64) {
 
 #[test]
 fn hundreds_of_actions_meet_their_tolerance() {
-    check(0..18, 1e4);
+    // Seed 333 has a stiff chain in which the vector for φ₆ is by far the largest.
+    check((0..18).chain([333]), 1e4);
 }
 
 #[test]

@@ -128,7 +128,9 @@ impl<T: Scalar> Basis<T> {
         let scale = self.product(a, h, start, j, &self.vectors[self.slot(j)], &mut w);
         if self.p > 0 {
             self.extra.push(T::ZERO);
-            self.extra.extend_from_within(j * self.p..(j + 1) * self.p - 1);
+            for i in 1..self.p {
+                self.extra.push(self.extra(j)[i - 1].scale(i as f64));
+            }
         }
         self.columns.resize((j + 1) * self.length, T::ZERO);
         let novelty = self.orthogonalise(a, j, scale, &mut w);

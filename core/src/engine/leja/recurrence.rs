@@ -121,7 +121,7 @@ impl<T: Scalar> Recurrence<T> {
         let [square, dot] = kernels::combine_measured(&mut next, scale * h, &terms);
         drop(terms);
         for i in 0..current.len() {
-            let shifted = if i == 0 { T::ZERO } else { current[i - 1].scale(scale) };
+            let shifted = if i == 0 { T::ZERO } else { current[i - 1].scale(scale * i as f64) };
             after[i] = shifted + own * current[i] + older * before[i];
         }
         self.extra.rotate_left(1);
