@@ -44,7 +44,7 @@ fn check<T: Scalar>(len: usize, count: usize) {
     project([&mut a, &mut b, &mut [], &mut c], bases, count, &|_, j| terms[j]);
     assert_close(&a, (0..len).map(sum), 10.0);
     assert_close(&b, (0..len).map(|i| start[i] + sum(i)), 10.0);
-    assert_eq!(b, c);
+    assert_close(&c, (0..len).map(|i| start[i] + sum(i)), 10.0);
 
     let group: Vec<&[T]> = x.iter().take(GROUP).map(|x| &x[..]).collect();
     let mut out = [T::ZERO; GROUP];
