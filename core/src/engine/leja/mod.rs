@@ -27,6 +27,8 @@ use smallvec::SmallVec;
 /// the imaginary axis the degree is linear in the time anyway.
 const MAX_WIDTH: f64 = 2e6;
 const MAX_HEIGHT: f64 = 1000.0;
+/// Well above what the longest segment needs, so that only a failure reaches it.
+const MAX_DEGREE: usize = 20_000;
 /// The largest exponent of growth in one substep, since the growing modes may be absent from the vector.
 const MAX_GROWTH: f64 = 3.0;
 /// A changing operator is surveyed again after this many products.
@@ -216,6 +218,9 @@ impl<T: Scalar> Newton<T> {
                 progress.size += term;
                 if error <= allowed(progress.size) && error > progress.allowed {
                     progress.size = self.recurrence.size(a, targets, o) / start.norm;
+                    if !progress.size.is_finite() {
+                        return Err(Error::NonFinite { source: "the result of the φ-action" });
+                    }
                 }
                 if error <= allowed(progress.size) {
                     progress.error = Some(error);
@@ -226,6 +231,8 @@ impl<T: Scalar> Newton<T> {
                 break;
             } else if a.products >= max_products {
                 return Err(Error::ProductLimit { max_products, estimate });
+            } else if m >= MAX_DEGREE {
+                return Ok(Verdict::Hump { estimate });
             }
 
             if m % GROUP == GROUP - 1 {
