@@ -9,10 +9,10 @@
 //! | Apply φ-functions to vectors | [`Krylov`], [`Leja`] and [`Action`] |
 //!
 //! ```
-//! use phistep::{Ode, Solver, methods::Exprb54s4};
+//! use phistep::{Ode, Solver, methods::Exprb53};
 //!
 //! let ode = Ode::new(|_t, u: &[f64], du: &mut [f64]| du[0] = 1.0 - u[0] * u[0]);
-//! let solution = Solver::new(Exprb54s4).tolerance(1e-8).solve(&ode, (0.0, 1.0), &[0.0])?;
+//! let solution = Solver::new(Exprb53).tolerance(1e-8).solve(&ode, (0.0, 1.0), &[0.0])?;
 //! assert!((solution.state()[0] - 1_f64.tanh()).abs() < 1e-7);
 //! # Ok::<(), phistep::Error>(())
 //! ```
@@ -25,7 +25,13 @@ mod runtime;
 
 #[cfg(feature = "mpi")]
 pub use self::mpi::Mpi;
-pub use phistep_core::*;
+#[doc(hidden)]
+pub use phistep_core::__private;
+pub use phistep_core::{
+    Action, Auto, Communicator, CompiledScheme, Complex64, Dense, Diagonal, DiagonalMatrix, Engine, Error,
+    Event, Integration, Krylov, Leja, Occurrence, Ode, Operator, Scalar, Scheme, Solution, SolveError,
+    Solver, SparseMatrix, Spectrum, Stats, Term, Termination, nalgebra, nalgebra_sparse, phi, phi_matrix,
+};
 #[doc(hidden)]
 pub use phistep_macros::tableau as __tableau;
 #[doc(inline)]

@@ -14,7 +14,7 @@ use clap::{Parser, ValueEnum};
 use crate::support::Result;
 
 /// The scheme that the targets are measured with: the default of `phistep run`.
-const RECOMMENDED: &str = "Exprb54s4";
+const RECOMMENDED: &str = "Exprb53";
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Section {

@@ -13,7 +13,7 @@ use crate::load::{self, Runnable};
 use crate::options::{self, Shared};
 use crate::output::{self, HEADING, styled};
 
-const DEFAULT_METHOD: &str = methods::Exprb54s4::NAME;
+const DEFAULT_METHOD: &str = methods::Exprb53::NAME;
 const PROGRESS_TICKS: usize = 1000;
 
 const EXAMPLES: &str = "\

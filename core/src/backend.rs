@@ -7,7 +7,7 @@
 use crate::driver::{Run, Task};
 use crate::engine::{Config, Evaluator, Request};
 use crate::operator::Storage;
-use crate::{Error, Operator, Scalar, SparseMatrix};
+use crate::{Error, Number, Operator, SparseMatrix};
 use nalgebra::DMatrix;
 
 pub trait Backend<T> {
@@ -36,7 +36,7 @@ pub trait Backend<T> {
 
 pub struct Compiled;
 
-impl<T: Scalar> Backend<T> for Compiled {
+impl<T: Number> Backend<T> for Compiled {
     fn run(&self) -> Box<Run<T>> {
         Box::default()
     }

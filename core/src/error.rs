@@ -23,8 +23,8 @@ pub enum Error {
     /// A NaN or an infinity appeared, and no shorter step could avoid it.
     #[non_exhaustive]
     NonFinite {
-        /// Where it was first seen.
-        source: &'static str,
+        /// What it was first seen in, in words.
+        quantity: &'static str,
     },
     /// The tolerance needs a step shorter than `min_step`, or than the time can resolve.
     #[non_exhaustive]
@@ -79,9 +79,9 @@ impl fmt::Display for Error {
                 "{scheme} has no error estimator, so it cannot meet a tolerance; fix the number of \
                  steps with `steps`, or use a scheme with embedded weights `b_hat`"
             ),
-            Self::NonFinite { source } => write!(
+            Self::NonFinite { quantity } => write!(
                 f,
-                "{source} is not finite; check the problem for NaN and overflow, or take shorter steps"
+                "{quantity} is not finite; check the problem for NaN and overflow, or take shorter steps"
             ),
             Self::StepTooSmall { step, min_step } => write!(
                 f,

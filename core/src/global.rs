@@ -1,6 +1,6 @@
 //! The one seam through which sums and maxima become global.
 
-use crate::{Error, Scalar, kernels};
+use crate::{Error, Number, kernels};
 use std::cell::Cell;
 
 /// Reductions over the processes that share a state, each holding one slice of it.
@@ -77,14 +77,14 @@ impl<'a> Global<'a> {
     }
 
     /// The 2-norm, without overflow or underflow in the squares. Not finite if a component is not.
-    pub fn norm<T: Scalar>(&self, x: &[T]) -> f64 {
+    pub fn norm<T: Number>(&self, x: &[T]) -> f64 {
         let mut square = [kernels::norm_squared(x)];
         self.sum(&mut square);
         self.root(square[0], x)
     }
 
     /// The norm of `x`, given the global sum of its squares.
-    pub fn root<T: Scalar>(&self, square: f64, x: &[T]) -> f64 {
+    pub fn root<T: Number>(&self, square: f64, x: &[T]) -> f64 {
         if square.is_nan() || (1e-280..1e300).contains(&square) {
             return square.sqrt();
         }

@@ -27,6 +27,7 @@ pub use integration::Integration;
 pub use ode::Ode;
 pub use operator::{DiagonalMatrix, Operator, SparseMatrix, Spectrum};
 pub use phi::{phi, phi_matrix};
+pub(crate) use scalar::Number;
 pub use scalar::Scalar;
 pub use scheme::{CompiledScheme, Scheme, Term};
 pub use solution::{Occurrence, Solution, SolveError, Stats, Termination};

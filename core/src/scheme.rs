@@ -51,8 +51,6 @@ pub struct Layout<'a> {
     /// q such that [`Slot::Estimate`] is O(h^(q+1)): the lower of the classical orders of `b` and
     /// `b_hat`. `None` without `b_hat`, and for peer schemes, whose error the driver estimates.
     pub estimate_order: Option<u32>,
-    /// How many [`Slot::Work`] vectors a step uses, with or without the estimate.
-    pub work: usize,
     /// The step as a function of θ, for a one-step scheme whose `b` holds only φ_k(z) with k ≥ 2:
     /// u(t + θh) = u + θhφ₁(θz)F + h Σ weight θ^k φ_k(θz) slot, over these `(k, weight, slot)`.
     /// The slots still hold their D_j after the step. `None` for any other scheme.
@@ -94,6 +92,21 @@ impl Term {
     /// The term `weight` · φ_k(`scale` · z).
     pub const fn new(weight: f64, k: usize, scale: f64) -> Self {
         Self { weight, k, scale }
+    }
+
+    /// The factor in front.
+    pub const fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// The index of the φ-function.
+    pub const fn k(&self) -> usize {
+        self.k
+    }
+
+    /// The factor of the argument.
+    pub const fn scale(&self) -> f64 {
+        self.scale
     }
 }
 

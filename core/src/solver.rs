@@ -5,6 +5,7 @@ use crate::{Engine, Error, Integration, Ode, Scalar, Scheme, Solution, SolveErro
 use std::fmt;
 use std::mem::{swap, take};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 /// Solves problems with one scheme.
 ///
@@ -12,7 +13,7 @@ use std::ops::ControlFlow;
 /// its memory from one solve to the next, but no result depends on an earlier solve. Settings are
 /// checked when a solve starts.
 pub struct Solver<T = f64> {
-    scheme: Box<dyn Scheme>,
+    scheme: Arc<dyn Scheme>,
     settings: Settings,
     run: Box<Run<T>>,
 }
@@ -20,7 +21,7 @@ pub struct Solver<T = f64> {
 impl<T: Scalar> Solver<T> {
     /// A solver with the default settings.
     pub fn new(scheme: impl Scheme + 'static) -> Self {
-        Self { scheme: Box::new(scheme), settings: Settings::default(), run: T::backend().run() }
+        Self { scheme: Arc::new(scheme), settings: Settings::default(), run: T::backend().run() }
     }
 
     /// Sets both the relative and the absolute tolerance, unless they are set on their own.
@@ -203,6 +204,13 @@ impl<T: Scalar> Solver<T> {
             Task { scheme: &*self.scheme, layout: self.scheme.layout(), settings: &self.settings, ode },
             &mut self.run,
         )
+    }
+}
+
+/// The same scheme and settings, with memory of its own.
+impl<T: Scalar> Clone for Solver<T> {
+    fn clone(&self) -> Self {
+        Self { scheme: Arc::clone(&self.scheme), settings: self.settings.clone(), run: T::backend().run() }
     }
 }
 

@@ -8,9 +8,7 @@ mod exercise;
 
 pub fn run(bytes: &[u8]) {
     for tableau in exercise::exercise(bytes) {
-        let calls = Grouping::ALL.map(|grouping| Plan::new(&tableau, grouping).map(|plan| plan.calls()));
-        assert!(
-            calls.iter().flatten().all(|&calls| calls > 0 || tableau.family == phistep_tableau::Family::Peer)
-        );
+        let mut plans = Grouping::ALL.iter().filter_map(|&grouping| Plan::new(&tableau, grouping).ok());
+        assert!(plans.all(|plan| plan.calls() > 0 || tableau.family == phistep_tableau::Family::Peer));
     }
 }

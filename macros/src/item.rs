@@ -74,7 +74,6 @@ impl<'a> Item<'a> {
         let order = Literal::u32_unsuffixed(report.classical_order().or(report.smooth_order()).unwrap_or(0));
         let estimate_order = report.embedded_classical_order().min(report.classical_order());
         let estimate_order = option(estimate_order.map(Literal::u32_unsuffixed), TokenStream::new());
-        let work = index(plan.work);
         let dense = plan.dense.as_ref().map(|terms| {
             let terms = terms.iter().map(|(k, weight, vector)| {
                 let (k, weight, vector) = (index(*k), number(weight), slot(*vector));
@@ -90,7 +89,6 @@ impl<'a> Item<'a> {
                 family: #family,
                 order: #order,
                 estimate_order: #estimate_order,
-                work: #work,
                 dense: #dense,
             }
         }

@@ -38,6 +38,7 @@ pub fn all() -> &'static [Method] {
         Exprb43 = Erow43,
         Exprb42,
         Epirk4s3a,
+        Exprb53,
         Exprb54s4,
         Exp4,
         ExpEuler = Etd1,

@@ -51,6 +51,16 @@ tableau! {
         b_hat[2] = _;
     }
 
+    /// The recommended scheme: order five in three calls. Of all three-stage schemes that meet the
+    /// conditions of Luan and Ostermann (2014), it alone has its last node at 1, which saves an output.
+    #[order(5, embedded = 3)]
+    pub struct Exprb53: Rosenbrock {
+        c = [0, 3/5, 1];
+        a[3][2] = 10/3*phi3(3/5) + 50/9*phi3;
+        b[2..=3] = _;
+        b_hat[2] = _;
+    }
+
     /// Luan and Ostermann (2014).
     #[order(5, embedded = 4)]
     pub struct Exprb54s4: Rosenbrock {

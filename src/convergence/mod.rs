@@ -47,7 +47,7 @@ pub struct Study<'a, 'o, T = f64> {
 }
 
 fn max_norm<T: Scalar>(vector: &[T]) -> f64 {
-    vector.iter().map(|x| x.modulus()).fold(0.0, f64::max)
+    vector.iter().map(|x| x.to_complex().norm()).fold(0.0, f64::max)
 }
 
 fn difference<T: Scalar>(a: &[T], b: &[T]) -> Vec<T> {
@@ -65,7 +65,7 @@ impl<'a, 'o, T: Scalar> Study<'a, 'o, T> {
             let reason = format!("it has {} components, but `u0` has {}", exact.len(), u0.len());
             return Err(StudyError::InvalidArgument { name: "exact", reason });
         }
-        if let Some(i) = exact.iter().position(|u| !u.is_finite()) {
+        if let Some(i) = exact.iter().position(|u| !u.to_complex().is_finite()) {
             let reason = format!("component {i} is {}, but must be finite", exact[i]);
             return Err(StudyError::InvalidArgument { name: "exact", reason });
         }

@@ -190,7 +190,7 @@ impl Scheme for RuntimeScheme {
         let orders = &self.proved.report;
         let order = orders.classical_order().or(orders.smooth_order()).unwrap_or(0);
         let estimate_order = orders.embedded_classical_order().min(orders.classical_order());
-        Layout { name: self.name(), family, order, estimate_order, work: plan.work, dense: dense.as_deref() }
+        Layout { name: self.name(), family, order, estimate_order, dense: dense.as_deref() }
     }
 
     fn step(&self, step: &mut dyn Step, estimate: bool) -> Result<(), Error> {

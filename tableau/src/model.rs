@@ -25,6 +25,7 @@ impl fmt::Display for Family {
 
 /// How terms become engine calls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Grouping {
     /// F once for all nodes, and the rest by whichever kind needs fewer calls.
     #[default]
@@ -37,7 +38,7 @@ pub enum Grouping {
 
 impl Grouping {
     /// Every grouping.
-    pub const ALL: [Self; 3] = [Self::Auto, Self::Stages, Self::Vectors];
+    pub const ALL: &'static [Self] = &[Self::Auto, Self::Stages, Self::Vectors];
 
     /// The word in `#[grouping(…)]`.
     pub fn name(self) -> &'static str {

@@ -79,9 +79,10 @@ pub fn explicit_reference<T: Scalar>(problem: &dyn Problem<T>, mut steps: usize,
                 [(1e-9, 1.0, 0.5), (0.5, 2.0, 0.5), (0.5, 2.0, 1.0), (1.0 - 1e-9, 1.0, 0.0)]
             {
                 rhs(start + (step as f64 + node) * h, &stage, &mut slope);
+                let [weight, onward] = [h * weight / 6.0, h * onward].map(|x| T::from_complex(x.into()));
                 for i in 0..u.len() {
-                    next[i] += slope[i].scale(h * weight / 6.0);
-                    stage[i] = u[i] + slope[i].scale(h * onward);
+                    next[i] += slope[i] * weight;
+                    stage[i] = u[i] + slope[i] * onward;
                 }
             }
             u.copy_from_slice(&next);

@@ -1,7 +1,7 @@
 //! Step-by-step integration, the observer, and the reuse of solvers.
 
 use crate::modes::{DIM, FAMILIES, distance, linear, nonlinear, pairs, relaxed, solver, trajectory, wave};
-use phistep::{Complex64, Error, Solution, SolveError, Solver, Termination};
+use phistep::{Error, Solution, Solver, Termination};
 use std::ops::ControlFlow;
 
 const SPAN: (f64, f64) = (0.0, 1.0);
@@ -123,9 +123,6 @@ fn no_result_depends_on_an_earlier_solve() {
 
 #[test]
 fn solvers_and_their_results_move_between_threads() {
-    fn is_send<T: Send>() {}
-    is_send::<(Solver<Complex64>, Solution<Complex64>, SolveError<Complex64>)>();
-
     let solve = |solver: &mut Solver| solver.solve(&nonlinear(1.0), SPAN, &wave(0.0));
     let mut solver = solver("Exprb43", "Leja");
     let here = solve(&mut solver).unwrap();

@@ -129,5 +129,5 @@ fn a_zero_in_a_fast_transient_is_found_inside_a_long_step() {
 fn an_indicator_that_is_not_finite_is_an_error() {
     let ode = oscillator().event(Event::new(|_, u: &[f64]| u[0].sqrt() + 1.0));
     let failure = solver("Exprb43", "Dense").solve(&ode, (0.0, 3.0), &[1.0, 0.0]).unwrap_err();
-    assert!(matches!(failure.error(), Error::NonFinite { source: "an event's function", .. }), "{failure}");
+    assert!(matches!(failure.error(), Error::NonFinite { quantity: "an event's function", .. }), "{failure}");
 }

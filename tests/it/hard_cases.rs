@@ -88,6 +88,19 @@ fn steady_states_empty_spans_late_starts_and_backward_solves() {
 }
 
 #[test]
+fn many_breakpoints_are_met_in_either_direction() {
+    // u′ = ±1, switching at every whole t.
+    const COUNT: u32 = 60_000;
+    let ode = scalar(|t, _| if t.floor() % 2.0 == 0.0 { 1.0 } else { -1.0 });
+    let ode = ode.breakpoints((0..COUNT + 3).rev().chain([7, 7]).map(f64::from));
+    for span in [(0.25, f64::from(COUNT)), (f64::from(COUNT), 0.25)] {
+        let solution = Solver::new(Exprb2).steps(1).solve(&ode, span, &[span.0.fract()]).unwrap();
+        assert_eq!(solution.stats().steps, COUNT as usize);
+        assert!((solution.state()[0] - span.1.fract()).abs() < 1e-9, "{:?}", solution.state());
+    }
+}
+
+#[test]
 fn a_blow_up_is_an_error_that_keeps_the_last_good_state() {
     for (method, engine, mut solver) in solvers() {
         let error = solver.solve(&scalar(|_, u| u * u), (0.0, 2.0), &[1.0]).unwrap_err();
@@ -273,7 +286,7 @@ fn complex_problems_need_not_be_holomorphic() {
     let ode = Ode::new(|_, u: &[Complex64], du: &mut [Complex64]| {
         du.iter_mut().zip(u).for_each(|(du, u)| *du = Complex64::I * u.norm_sqr() * u);
     });
-    for name in ["Exprb54s4", "ExpRk4s6", "Peer4a"] {
+    for name in ["Exprb53", "Exprb54s4", "ExpRk4s6", "Peer4a"] {
         for engine in With::GENERAL {
             let solution = engine.solver(method(name)).tolerance(1e-7).solve(&ode, (0.0, 0.5), &u0).unwrap();
             let error =

@@ -1,5 +1,6 @@
 //! The integration tests, one module a topic.
 
+mod api;
 mod common;
 mod control;
 mod convergence;

@@ -19,8 +19,8 @@ fn solve<T: Scalar>(
 fn forms_agree<T: Scalar>(name: &str, problem: &dyn Problem<T>) {
     let whole = solve(problem, false, Exprb54s4, 1e-9);
     let parts = solve(problem, true, Peer4a, 1e-9);
-    let difference: f64 = whole.iter().zip(&parts).map(|(&x, &y)| (x - y).modulus_squared()).sum();
-    let error = (difference / whole.iter().map(|x| x.modulus_squared()).sum::<f64>()).sqrt();
+    let difference: f64 = whole.iter().zip(&parts).map(|(&x, &y)| (x - y).to_complex().norm_sqr()).sum();
+    let error = (difference / whole.iter().map(|x| x.to_complex().norm_sqr()).sum::<f64>()).sqrt();
     assert!(error < 1e-5, "{name}: {error:e}");
 }
 

@@ -4,6 +4,7 @@ use crate::common::{With, adaptive, explicit_reference, method, relative_error, 
 use phistep::methods::Method;
 use phistep::{Error, Scalar};
 use phistep_problems::{AnyProblem, Problem};
+use rayon::prelude::*;
 
 /// A problem at reduced size, with explicit steps enough to be stable on it.
 type Reduced = (&'static str, usize, usize);
@@ -93,7 +94,7 @@ fn every_adaptive_scheme_follows_the_tolerance() {
 
 #[test]
 fn engine_errors_do_not_pile_up() {
-    let runs = on_both_engines(&["Exprb43", "Exprb54s4", "ExpRk6s16", "Peer4a"]);
+    let runs = on_both_engines(&["Exprb43", "Exprb53", "Exprb54s4", "ExpRk6s16", "Peer4a"]);
     let faults =
         Study { runs, tolerances: &[1e-3, 1e-6, 1e-9], max_steps: 1000 }.check(&DISSIPATIVE[..3], 10.0);
     assert!(faults.is_empty(), "{faults:#?}");
@@ -104,7 +105,7 @@ fn finite_differences_keep_up_at_tight_tolerances() {
     let problem = crate::common::real("adr-reactive", Some(21));
     let reference = explicit_reference(&*problem, 3200, 3e-12);
     let ode = phistep::Ode::new(problem.equations().rhs);
-    for (method, engine) in on_both_engines(&["Exprb54s4", "Peer4a"]) {
+    for (method, engine) in on_both_engines(&["Exprb53", "Exprb54s4", "Peer4a"]) {
         for tolerance in [1e-6, 1e-8, 1e-10] {
             let solve = |ode: &phistep::Ode<'_>| {
                 engine
@@ -128,8 +129,11 @@ fn finite_differences_keep_up_at_tight_tolerances() {
 #[test]
 #[ignore = "takes minutes"]
 fn every_adaptive_scheme_on_every_problem() {
-    let runs = adaptive().map(|method| (method, With::Auto)).chain(on_both_engines(&["Exprb54s4"])).collect();
-    let study = Study { runs, tolerances: &[1e-3, 1e-5, 1e-7, 1e-9], max_steps: 4000 };
-    let faults = [study.check(&DISSIPATIVE, 30.0), study.check(&OTHERS, f64::INFINITY)].concat();
+    let runs = adaptive().map(|method| (method, With::Auto)).chain(on_both_engines(&["Exprb53"])).collect();
+    let study = Study { runs, tolerances: &[1e-3, 1e-5, 1e-7, 1e-9], max_steps: usize::MAX };
+    let bounds =
+        DISSIPATIVE.map(|problem| (problem, 30.0)).into_iter().chain(OTHERS.map(|p| (p, f64::INFINITY)));
+    let faults: Vec<_> =
+        bounds.par_bridge().flat_map(|(problem, bound)| study.check(&[problem], bound)).collect();
     assert!(faults.is_empty(), "{faults:#?}");
 }

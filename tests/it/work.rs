@@ -31,16 +31,18 @@ fn exprb43_meets_its_tolerance_on_the_three_adr_cases() {
 #[test]
 fn work_counts_stay_where_they_are() {
     for (problem, scheme, engine, tolerance, limit) in [
-        ("adr", "Exprb43", With::Krylov, 1e-7, 1340),
+        ("adr", "Exprb43", With::Krylov, 1e-7, 1300),
         ("adr", "Exprb43", With::Leja, 1e-7, 2800),
-        ("adr", "Exprb54s4", With::Auto, 1e-5, 830),
-        ("adr", "Exprb54s4", With::Auto, 1e-7, 1440),
-        ("adr-reactive", "Exprb54s4", With::Auto, 1e-5, 2550),
-        ("adr-advective", "Exprb54s4", With::Auto, 1e-7, 710),
-        ("brusselator", "Exprb54s4", With::Auto, 1e-7, 2140),
-        ("combustion", "Exprb54s4", With::Auto, 1e-4, 1200),
+        ("adr", "Exprb54s4", With::Auto, 1e-7, 1420),
+        ("adr", "Exprb53", With::Auto, 1e-5, 710),
+        ("adr", "Exprb53", With::Auto, 1e-7, 1100),
+        ("adr-reactive", "Exprb53", With::Auto, 1e-5, 1980),
+        ("adr-advective", "Exprb53", With::Auto, 1e-7, 680),
+        ("brusselator", "Exprb53", With::Auto, 1e-7, 2140),
+        ("combustion", "Exprb53", With::Auto, 1e-4, 1220),
     ] {
         let (work, _) = solve(problem, scheme, engine, tolerance);
+        println!("{problem} {scheme} {engine:?} {tolerance} {work}");
         assert!(work <= limit, "{scheme} on {problem} with {engine:?} at {tolerance}: {work}");
     }
 }

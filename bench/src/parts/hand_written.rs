@@ -16,7 +16,6 @@ impl Scheme for Exprb43 {
             family: Family::Rosenbrock,
             order: 4,
             estimate_order: Some(3),
-            work: 2,
             dense: None,
         }
     }

@@ -14,33 +14,51 @@ use crate::support::{Result, fastest, timed};
 
 const TOLERANCE: f64 = 1e-4;
 
+struct Cost {
+    seconds: f64,
+    /// The seconds for each product and unknown.
+    pace: f64,
+    /// The peak of the heap in state vectors. The Jacobian's cache and the result count.
+    memory: f64,
+}
+
+fn solve(problem: &Combustion, mut solver: Solver, pool: &ThreadPool) -> Result<Cost> {
+    let u0 = problem.initial_state();
+    let solve = || solver.solve(&problem.ode(), problem.span(), &u0).map(|solution| solution.stats());
+    let ((seconds, stats), bytes) = pool.install(|| heap::peak(|| timed(solve)));
+    let pace = seconds / (stats?.matvecs * u0.len()) as f64;
+    Ok(Cost { seconds, pace, memory: bytes as f64 / size_of_val(&u0[..]) as f64 })
+}
+
 pub fn run(scheme: Method, page: &Page) -> Result<()> {
     let problem = Combustion::with_size(80)?;
-    let u0 = problem.initial_state();
+    let n = problem.initial_state().len();
     let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build();
     let (one, two) = (pool(1)?, pool(2)?);
-    // Seconds, and the peak of the heap in state vectors. The Jacobian's cache and the result count.
-    let solve = |pool: &ThreadPool, leja: bool| -> Result<(f64, f64)> {
-        let solve = || {
-            let solver = Solver::new(scheme).tolerance(TOLERANCE);
-            if leja { solver.engine(Leja::new()) } else { solver }
-                .solve(&problem.ode(), problem.span(), &u0)
-                .map(drop)
-        };
-        let ((seconds, result), bytes) = pool.install(|| heap::peak(|| timed(solve)));
-        result?;
-        Ok((seconds, bytes as f64 / size_of_val(&u0[..]) as f64))
-    };
-    let ((serial, _), (parallel, memory)) = (solve(&one, false)?, solve(&two, false)?);
-    let (leja_seconds, leja_memory) = solve(&two, true)?;
-    let (gain, triad_gain) = (serial / parallel, triad(&one, u0.len())? / triad(&two, u0.len())?);
+    let solver = || Solver::new(scheme).tolerance(TOLERANCE);
+    let (serial, parallel) = (solve(&problem, solver(), &one)?, solve(&problem, solver(), &two)?);
+    let leja = solve(&problem, solver().engine(Leja::new()), &two)?;
+    let tenth = solve(&Combustion::with_size(37)?, solver(), &one)?;
+    let (gain, triad_gain) = (serial.seconds / parallel.seconds, triad(&one, n)? / triad(&two, n)?);
 
     let mut targets = Targets::new();
-    let from = format!("{gain:.2} ({} to {}) against {triad_gain:.2}", duration(serial), duration(parallel));
+    let from = format!(
+        "{gain:.2} ({} to {}) against {triad_gain:.2}",
+        duration(serial.seconds),
+        duration(parallel.seconds)
+    );
     targets.row("Gain from a second thread over a triad's", gain / triad_gain, Goal::AtLeast(0.85), &from);
     let from = |seconds| format!("a solve of {} on two threads", duration(seconds));
-    targets.row("Peak memory in state vectors, defaults", memory, Goal::AtMost(80.0), &from(parallel));
-    targets.row("The same with Leja", leja_memory, Goal::AtMost(25.0), &from(leja_seconds));
+    targets.row(
+        "Peak memory in state vectors, defaults",
+        parallel.memory,
+        Goal::AtMost(80.0),
+        &from(parallel.seconds),
+    );
+    targets.row("The same with Leja", leja.memory, Goal::AtMost(25.0), &from(leja.seconds));
+    let from = format!("{:.1} ns against {:.1} ns", 1e9 * serial.pace, 1e9 * tenth.pace);
+    let measure = "Time for each product and unknown, over that at a tenth of the size";
+    targets.row(measure, serial.pace / tenth.pace, Goal::AtMost(1.5), &from);
     page.fill("scale", targets)
 }
 

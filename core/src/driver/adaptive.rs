@@ -3,18 +3,23 @@
 use super::vectors::Var;
 use super::{Run, Task};
 use crate::scheme::Family;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 
-/// The part of the tolerance that one engine call may use in a step over the whole span.
-const ENGINE_SHARE: f64 = 0.3;
-/// The part that it may use in the estimate, where errors do not pile up.
+/// The part of the tolerance that the call on F may use in a step over the whole span.
+const ENGINE_SHARE: f64 = 0.4;
+/// A shorter step gets less, by this power of its length: the errors of separate steps are neither
+/// independent (1/2) nor all of one sign (1).
+const PILE_UP: f64 = 0.75;
+/// The other calls may err this much more, since the differences of later stages magnify them less.
+const DEFECT_SLACK: f64 = 2.0;
+/// The part that a call may use in the estimate, where errors do not pile up.
 const ESTIMATE_SHARE: f64 = 0.2;
 /// A step in which the weights of the tolerance fall by more has lost its relative accuracy.
 const MAX_DECAY: f64 = 20.0;
 /// After so many failures in a row the step has shrunk by 1e-36, to no avail.
 const MAX_FAILURES: usize = 60;
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     /// The end of a step of about the proposed size. Near a stop the rest is divided evenly, so that
     /// no sliver is left over.
     fn place_step(&self, task: &Task<'_, '_, T>) -> f64 {
@@ -47,8 +52,7 @@ impl<T: Scalar> Run<T> {
             self.count_attempt(task)?;
             let end = self.place_step(task);
             let (h, size) = (end - t, (end - t).abs());
-            // Errors of separate steps add like random ones, and stiff modes damp most of them.
-            let share = ENGINE_SHARE * (size / length).sqrt().max(1e-3);
+            let share = ENGINE_SHARE * (size / length).powf(PILE_UP).max(1e-3);
             let balanced = self.machine.system.balanced;
             let mut budget = share
                 * self.root_dim()
@@ -57,6 +61,7 @@ impl<T: Scalar> Run<T> {
                 let state = self.rms * self.root_dim() / if balanced { self.weight } else { 1.0 };
                 budget = budget.min(tolerance * size / length * state);
             }
+            self.machine.defect_slack = if settings.engine.tolerance.is_some() { 1.0 } else { DEFECT_SLACK };
             self.machine.estimate_slack = (ESTIMATE_SHARE / share).max(1.0);
 
             let outcome = self.attempt(task, h, budget, true).and_then(|()| self.judge(task, end));
@@ -89,14 +94,14 @@ impl<T: Scalar> Run<T> {
             self.controller.measure(task.settings, vectors, self.machine.system.facts.global_dim, global);
         let decay = self.weight / measure.weight;
         if measure.error.is_nan() {
-            return Err(Error::NonFinite { source: "the result of a step" });
+            return Err(Error::NonFinite { quantity: "the result of a step" });
         } else if measure.error > 1.0 {
             return Ok(Err(self.controller.reject(measure.error)));
         } else if decay > MAX_DECAY {
             return Ok(Err(self.controller.reject(1.0).min(0.6 * MAX_DECAY.ln() / decay.ln())));
         }
         if self.look_ahead(task, end) && !global.norm(self.machine.vectors.get(Var::F_NEXT)).is_finite() {
-            return Err(Error::NonFinite { source: "the right-hand side" });
+            return Err(Error::NonFinite { quantity: "the right-hand side" });
         }
         (self.rms, self.weight, self.least_weight) = (measure.rms, measure.weight, measure.least_weight);
         let factor = self.controller.accept(self.machine.h, measure.error);

@@ -5,12 +5,12 @@ use super::system::Split;
 use super::vectors::Var;
 use super::{Run, Task, peer};
 use crate::scheme::Family;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 
 /// A peer scheme starts afresh sooner than extrapolate this far.
 const MAX_SIGMA: f64 = 8.0;
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     /// Moves the operator, and all that depends on it, to the current state.
     pub(super) fn linearise(&mut self, task: &Task<'_, '_, T>) -> Result<(), Error> {
         let machine = &mut self.machine;
@@ -58,6 +58,7 @@ impl<T: Scalar> Run<T> {
                 );
                 let gain: f64 = weights.iter().map(|(weight, _)| weight.abs()).sum();
                 stepper.machine.budget *= (stepper.machine.estimate_slack / gain).min(1.0);
+                stepper.machine.defect_slack = 1.0;
                 task.scheme.step(stepper, false)?;
                 stepper.machine.vectors.combine(Var::ESTIMATE, weights);
             } else {

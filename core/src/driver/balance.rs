@@ -8,7 +8,7 @@ use super::system::{Point, Split};
 use super::vectors::Var;
 use super::{Run, Task};
 use crate::engine::scatter;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use smallvec::SmallVec;
 
 /// Weights that differ by less than this need no balancing.
@@ -18,14 +18,15 @@ const GAIN: f64 = 10.0;
 /// Steps for which a verdict stands.
 const VERDICT_STEPS: usize = 8;
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     /// Sets S for the coming step, or switches balancing off.
     pub(super) fn balance(&mut self, task: &Task<'_, '_, T>) {
         let (settings, machine) = (task.settings, &mut self.machine);
         let was_balanced = machine.system.balanced;
         let due = machine.stats.steps >= self.next_verdict;
         let uneven = self.weight * self.controller.calibration > SPREAD * self.least_weight;
-        machine.system.balanced = uneven && machine.is_iterative() && (due || was_balanced);
+        machine.system.balanced =
+            uneven && machine.engines.is_iterative(&machine.system) && (due || was_balanced);
         if machine.system.balanced {
             let weights = machine.vectors.get(Var::STATE).iter().enumerate();
             machine.system.weights.clear();
@@ -55,7 +56,7 @@ impl<T: Scalar> Run<T> {
     }
 }
 
-impl<T: Scalar> Stepper<'_, '_, T> {
+impl<T: Number> Stepper<'_, '_, T> {
     /// [`call`](Self::call), through S.
     pub fn call_balanced(&mut self, chain: &[Option<Var>], sums: &[Sum<'_>]) -> Result<(), Error> {
         let (vectors, weights) = (&mut self.machine.vectors, &self.machine.system.weights);

@@ -5,7 +5,7 @@ use super::probe::error_constants;
 use crate::global::Global;
 use crate::kernels::{Sums, sweep};
 use crate::scheme::{Family, Layout};
-use crate::{Scalar, Scheme};
+use crate::{Number, Scheme};
 
 /// A scheme that steps with the lower order of its pair has a global error of about the tolerance
 /// to the power p/(p + 1). Below this tolerance its steps are shortened to make up for that.
@@ -47,13 +47,13 @@ impl std::ops::Add for Totals {
     }
 }
 
-fn modulus<T: Scalar>(x: T) -> f64 {
+fn modulus<T: Number>(x: T) -> f64 {
     let square = x.modulus_squared();
     if T::COMPLEX && (1e-290..1e290).contains(&square) { square.sqrt() } else { x.modulus() }
 }
 
 /// The sums of the squared error, the squared state and the weights, and the least weight.
-fn totals<T: Scalar>(vectors: [&[T]; 3], relative: f64, absolute: impl Fn(usize) -> f64) -> Totals {
+fn totals<T: Number>(vectors: [&[T]; 3], relative: f64, absolute: impl Fn(usize) -> f64) -> Totals {
     // Independent lanes let the compiler use SIMD.
     const LANES: usize = 4;
     let (mut sums, mut least) = ([[0.0; LANES]; 3], [f64::INFINITY; LANES]);
@@ -102,7 +102,7 @@ impl Controller {
     }
 
     /// Measures `estimate` for a step from `old` to `new`. Not finite if any of them is not.
-    pub fn measure<T: Scalar>(
+    pub fn measure<T: Number>(
         &self,
         settings: &Settings,
         [estimate, old, new]: [&[T]; 3],

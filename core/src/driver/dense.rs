@@ -5,13 +5,13 @@ use super::stepper::{Stepper, Sum};
 use super::vectors::Var;
 use super::{Run, Task, peer};
 use crate::scheme::Family;
-use crate::{Error, Scalar, Term};
+use crate::{Error, Number, Term};
 use smallvec::SmallVec;
 
 /// How many requested times share one engine call.
 const BATCH: usize = 8;
 
-impl<T: Scalar> Stepper<'_, '_, T> {
+impl<T: Number> Stepper<'_, '_, T> {
     /// Writes u + θh Σ_i θ^i φ_{i+1}(θz) w_i for each `(θ, target)`, where w₀ = F and `links` more follow.
     pub fn interpolate(&mut self, links: usize, outputs: &[(f64, Var)]) -> Result<(), Error> {
         let chain: SmallVec<[_; 12]> =
@@ -39,7 +39,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
     }
 }
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     /// Builds the chain once a step. `None` if the scheme's weights have no φ-form.
     fn links(&mut self, task: &Task<'_, '_, T>) -> Option<usize> {
         if self.links.is_some() {
@@ -107,7 +107,7 @@ impl<T: Scalar> Run<T> {
         {
             Ok(())
         } else {
-            Err(Error::NonFinite { source: "the solution inside a step" })
+            Err(Error::NonFinite { quantity: "the solution inside a step" })
         }
     }
 

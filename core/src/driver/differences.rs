@@ -2,7 +2,7 @@
 
 use super::Settings;
 use crate::global::Global;
-use crate::{Scalar, kernels};
+use crate::{Number, kernels};
 
 /// One-sided differences are accurate to about 1e-8, which suffices down to this tolerance.
 const ONE_SIDED_DOWN_TO: f64 = 5e-7;
@@ -28,7 +28,7 @@ pub struct Differences<T> {
     value: Vec<T>,
 }
 
-impl<T: Scalar> Differences<T> {
+impl<T: Number> Differences<T> {
     pub fn start(&mut self, settings: &Settings, global_dim: usize) {
         let loose = settings.is_adaptive() && settings.relative() >= ONE_SIDED_DOWN_TO;
         self.preferred = if loose && global_dim > SMALL { Rule::Forward } else { Rule::Central };

@@ -2,7 +2,7 @@
 
 use super::vectors::Var;
 use super::{Run, Task};
-use crate::{Error, Scalar, Termination};
+use crate::{Error, Number, Termination};
 use smallvec::SmallVec;
 
 /// Where a step is sampled; unevenly, so that no period can hide between the samples.
@@ -46,7 +46,7 @@ impl Watch {
     }
 }
 
-fn indicate<T: Scalar>(task: &Task<'_, '_, T>, t: f64, u: &[T], values: &mut Vec<f64>) -> Result<(), Error> {
+fn indicate<T: Number>(task: &Task<'_, '_, T>, t: f64, u: &[T], values: &mut Vec<f64>) -> Result<(), Error> {
     values.clear();
     values.extend(task.ode.callbacks.borrow_mut().events.iter_mut().map(|event| (event.indicator)(t, u)));
     if !values.is_empty() {
@@ -55,11 +55,11 @@ fn indicate<T: Scalar>(task: &Task<'_, '_, T>, t: f64, u: &[T], values: &mut Vec
     if values.iter().all(|value| value.is_finite()) {
         Ok(())
     } else {
-        Err(Error::NonFinite { source: "an event's function" })
+        Err(Error::NonFinite { quantity: "an event's function" })
     }
 }
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     pub(super) fn start_events(&mut self, task: &Task<'_, '_, T>) -> Result<(), Error> {
         let [.., last] = &mut self.watch.values;
         indicate(task, self.machine.t, self.machine.vectors.get(Var::STATE), last)?;

@@ -7,9 +7,9 @@ use super::vectors::Var;
 use super::{Run, Task, fused};
 use crate::engine::Kind;
 use crate::scheme::Family;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     fn can_fuse(&self, task: &Task<'_, '_, T>) -> bool {
         let system = &self.machine.system;
         matches!(task.settings.stepping, Stepping::Equal(fused::MIN_STEPS..))
@@ -76,7 +76,7 @@ impl<T: Scalar> Run<T> {
                 if norm.is_finite() {
                     Ok(norm)
                 } else {
-                    Err(Error::NonFinite { source: "the result of a step" })
+                    Err(Error::NonFinite { quantity: "the result of a step" })
                 }
             });
             match outcome {

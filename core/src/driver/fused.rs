@@ -8,7 +8,7 @@ use super::vectors::Var;
 use super::{Run, Task};
 use crate::kernels::{self, Base, as_reals, as_reals_mut};
 use crate::scheme::{Output, Slot, Step};
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use num_complex::Complex64;
 use smallvec::SmallVec;
 
@@ -40,7 +40,7 @@ pub struct Fused<T> {
     calls: [usize; 2],
 }
 
-impl<T: Scalar> Fused<T> {
+impl<T: Number> Fused<T> {
     fn record(&mut self, row: usize, source: usize, table: &[T]) {
         if table.iter().any(|entry| *entry != T::ZERO) {
             self.entries.push([row, source, self.values.len()]);
@@ -56,7 +56,7 @@ struct Trace<'s, 'a, 'o, T> {
     source: usize,
 }
 
-impl<T: Scalar> Step for Trace<'_, '_, '_, T> {
+impl<T: Number> Step for Trace<'_, '_, '_, T> {
     fn h(&self) -> f64 {
         self.stepper.h()
     }
@@ -83,7 +83,7 @@ impl<T: Scalar> Step for Trace<'_, '_, '_, T> {
     }
 }
 
-impl<T: Scalar> Run<T> {
+impl<T: Number> Run<T> {
     pub(super) fn tabulate(&mut self, task: &Task<'_, '_, T>, h: f64) -> Result<(), Error> {
         let (machine, fused) = (&mut self.machine, &mut self.fused);
         let (stats, [saved, g]) = (machine.stats, Var::TEMP);

@@ -4,6 +4,7 @@
 //! step begins by moving on to its end.
 
 mod adaptive;
+mod agreement;
 mod attempt;
 mod balance;
 mod control;
@@ -12,6 +13,7 @@ mod differences;
 mod events;
 mod fixed;
 mod fused;
+mod link;
 mod peer;
 mod probe;
 mod settings;
@@ -22,7 +24,7 @@ mod vectors;
 pub use settings::{Settings, Stepping};
 
 use crate::scheme::{Family, Layout};
-use crate::{Error, Ode, Scalar, Scheme, Solution, Stats, Termination};
+use crate::{Error, Number, Ode, Scheme, Solution, Stats, Termination};
 use control::Controller;
 use events::Watch;
 use fused::Fused;
@@ -78,7 +80,7 @@ pub struct Run<T> {
     reductions_before: usize,
 }
 
-impl<T: Scalar> Run<T> {
+impl<T: Copy> Run<T> {
     pub fn time(&self) -> f64 {
         self.stopped.or(self.accepted).unwrap_or(self.machine.t)
     }
@@ -108,7 +110,9 @@ impl<T: Scalar> Run<T> {
         (self.record.state, self.record.time, self.record.stats) = (state, self.time(), self.stats(ode));
         self.record.termination = self.termination.unwrap_or(otherwise);
     }
+}
 
+impl<T: Number> Run<T> {
     fn root_dim(&self) -> f64 {
         (self.machine.system.facts.global_dim as f64).sqrt()
     }
@@ -121,8 +125,8 @@ impl<T: Scalar> Run<T> {
         (self.mesh_index, self.between_mesh_points, self.reductions_before) =
             (0, false, ode.global.reductions());
         let machine = &mut self.machine;
-        (machine.t, machine.stats, machine.system.rhs_evals, machine.estimate_slack) =
-            (span.0, Stats::default(), 0, 1.0);
+        (machine.t, machine.stats, machine.system.rhs_evals) = (span.0, Stats::default(), 0);
+        (machine.estimate_slack, machine.defect_slack) = (1.0, 1.0);
         machine.vectors.reset(u0.len());
         machine.vectors.write(Var::STATE, |u, _| u.copy_from_slice(u0));
         machine.evaluated.clear();
@@ -133,6 +137,10 @@ impl<T: Scalar> Run<T> {
         let verdict = settings.validate(layout, span, u0, &ode.breakpoints);
         if ode.global.any(verdict.is_err()) {
             return Err(ode.global.agree_on(verdict));
+        }
+        if agreement::differs(task, span) {
+            let reason = "the scheme, the span, the settings and the form of the problem must be the same on all processes";
+            return Err(Error::invalid("solver", reason));
         }
         machine.system.start(ode, layout.family == Family::Rosenbrock, u0.len())?;
         machine.system.differences.start(settings, machine.system.facts.global_dim);
@@ -147,26 +155,31 @@ impl<T: Scalar> Run<T> {
         self.size = f64::INFINITY;
         self.start_segment(task)?;
         self.linearise(task)?;
-        self.machine.start_engine(settings)
+        self.machine.engines.start(&self.machine.system, &settings.engine)
     }
 
     /// Starts afresh at the beginning or at a breakpoint, up to the next breakpoint.
     fn start_segment(&mut self, task: &Task<'_, '_, T>) -> Result<(), Error> {
         let Task { settings, ode, .. } = task;
         let (t, direction) = (self.machine.t, self.direction);
-        let ahead = ode.breakpoints.iter().copied().filter(|at| (at - t) * direction > 0.0);
-        self.stop = ahead.fold(self.span.1, |stop, at| if (stop - at) * direction > 0.0 { at } else { stop });
+        let count_below = |t: f64| ode.breakpoints.partition_point(|at| *at < t);
+        let is_breakpoint = |t: f64| ode.breakpoints.get(count_below(t)) == Some(&t);
+        self.stop = if direction > 0.0 {
+            ode.breakpoints.get(count_below(t.next_up())).map_or(self.span.1, |at| at.min(self.span.1))
+        } else {
+            ode.breakpoints[..count_below(t)].last().map_or(self.span.1, |at| at.max(self.span.1))
+        };
         let (low, high) = (t.min(self.stop), t.max(self.stop));
         self.machine.system.window = [
-            if ode.breakpoints.contains(&low) { low.next_up() } else { f64::NEG_INFINITY },
-            if ode.breakpoints.contains(&high) { high.next_down() } else { f64::INFINITY },
+            if is_breakpoint(low) { low.next_up() } else { f64::NEG_INFINITY },
+            if is_breakpoint(high) { high.next_down() } else { f64::INFINITY },
         ];
         (self.previous_h, self.is_linearised) = (None, false);
 
         Stepper { machine: &mut self.machine, ode }.evaluate_end(t, false);
         let [f, u] = [Var::F, Var::STATE].map(|var| self.machine.vectors.get(var));
         if !ode.global.norm(f).is_finite() {
-            return Err(Error::NonFinite { source: "the right-hand side" });
+            return Err(Error::NonFinite { quantity: "the right-hand side" });
         }
         let measure =
             self.controller.measure(settings, [f, u, u], self.machine.system.facts.global_dim, &ode.global);

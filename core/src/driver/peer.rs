@@ -2,7 +2,7 @@
 
 use super::stepper::Stepper;
 use super::vectors::Var;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use smallvec::{SmallVec, smallvec};
 
 /// The least multiple of h^p u^(p) / p! that serves as the estimate. The inner stages of a scheme
@@ -51,7 +51,7 @@ pub fn estimate(nodes: &[f64], sigma: f64, order: usize, error_constant: f64) ->
     points.iter().map(|&(at, var)| (weight(at), var)).collect()
 }
 
-impl<T: Scalar> Stepper<'_, '_, T> {
+impl<T: Number> Stepper<'_, '_, T> {
     /// Finds g at a new stage, unless it is known.
     pub fn evaluate_stage(&mut self, i: usize, node: f64) {
         if std::mem::replace(&mut self.machine.evaluated[i], true) {

@@ -2,7 +2,7 @@
 
 use crate::engine::Config;
 use crate::scheme::{Family, Layout};
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 const DEFAULT_MAX_STEPS: usize = 1_000_000;
@@ -66,7 +66,7 @@ impl Settings {
         self.max_steps.unwrap_or(if self.is_adaptive() { DEFAULT_MAX_STEPS } else { usize::MAX })
     }
 
-    pub fn validate<T: Scalar>(
+    pub fn validate<T: Number>(
         &self,
         layout: &Layout<'_>,
         span: (f64, f64),

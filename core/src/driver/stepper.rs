@@ -1,12 +1,12 @@
 //! The three operations of a stepper, carried out on a problem.
 
-use super::Settings;
+use super::link::Link;
 use super::system::{Point, Split, System};
 use super::vectors::{Var, Vectors};
-use crate::engine::{Call, Engines, Facts, Linear, Target, Tolerance};
-use crate::kernels::{Base, as_reals, as_reals_mut};
+use crate::engine::{Call, Target, Tolerance};
+use crate::kernels::Base;
 use crate::scheme::{Output, Slot, Step};
-use crate::{Error, Ode, Scalar, Stats, Term};
+use crate::{Error, Number, Ode, Stats, Term};
 use smallvec::SmallVec;
 
 /// All that a step works with.
@@ -14,17 +14,16 @@ use smallvec::SmallVec;
 pub struct Machine<T> {
     pub vectors: Vectors<T>,
     pub system: System<T>,
-    engines: Engines<T>,
-    /// For complex states whose Jacobian may be linear over the reals alone.
-    real_engines: Engines<f64>,
+    pub engines: Link<T>,
     pub stats: Stats,
     pub t: f64,
     pub h: f64,
     pub sigma: f64,
     /// The error allowed to one engine call, in the 2-norm.
     pub budget: f64,
-    /// How many times larger the error of the estimate may be.
+    /// How many times larger the error may be in the estimate, and in a call that F has no part in.
     pub estimate_slack: f64,
+    pub defect_slack: f64,
     pub has_ft: bool,
     /// Which peer stages have their g, and whether the old offsets are for this h.
     pub evaluated: Vec<bool>,
@@ -41,28 +40,7 @@ pub struct Sum<'a> {
     pub slack: f64,
 }
 
-fn doubled(facts: &Facts) -> Facts {
-    Facts { dim: 2 * facts.dim, global_dim: 2 * facts.global_dim, widest_dim: 2 * facts.widest_dim, ..*facts }
-}
-
-impl<T: Scalar> Machine<T> {
-    pub fn start_engine(&mut self, settings: &Settings) -> Result<(), Error> {
-        if self.system.real_linear {
-            self.real_engines.start(&settings.engine, &doubled(&self.system.facts))
-        } else {
-            self.engines.start(&settings.engine, &self.system.facts)
-        }
-    }
-
-    pub fn is_iterative(&self) -> bool {
-        !self.system.facts.diagonal
-            && if self.system.real_linear {
-                self.real_engines.is_iterative()
-            } else {
-                self.engines.is_iterative()
-            }
-    }
-
+impl<T> Machine<T> {
     /// Where the values of [`System::evaluate`] at the state and at the next state are kept.
     pub fn values(&self) -> [Var; 2] {
         if self.system.uses_g { [Var::G, Var::G_NEXT] } else { [Var::F, Var::F_NEXT] }
@@ -74,7 +52,7 @@ pub struct Stepper<'a, 'o, T> {
     pub ode: &'a Ode<'o, T>,
 }
 
-impl<T: Scalar> Stepper<'_, '_, T> {
+impl<T: Number> Stepper<'_, '_, T> {
     #[inline]
     pub fn evaluate(&mut self, target: Var, t: f64, at: Var) {
         let Machine { vectors, system, .. } = self.machine;
@@ -169,7 +147,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
         sums: impl Iterator<Item = Sum<'s>> + Clone,
     ) -> Result<(), Error> {
         let [value, _] = self.machine.values();
-        let Machine { vectors, system, engines, real_engines, stats, t, h, budget, .. } = self.machine;
+        let Machine { vectors, system, engines, stats, t, h, budget, .. } = self.machine;
         let mut outs = SmallVec::<[Vec<T>; 16]>::new();
         sums.clone().for_each(|sum| outs.push(vectors.take(sum.target)));
 
@@ -193,11 +171,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
             tolerance: Tolerance { absolute: *budget, relative: 0.0 },
         };
         let at = Point { t: *t, u: vectors.get(Var::STATE), value: vectors.get(value) };
-        let (outcome, products) = if system.real_linear {
-            act_on_reals(real_engines, system, self.ode, at, &call, &mut targets)
-        } else {
-            act(engines, system, self.ode, at, &call, &mut targets)
-        };
+        let (outcome, products) = engines.act(system, self.ode, at, &call, &mut targets);
         drop((links, targets));
         sums.zip(&mut outs).for_each(|(sum, out)| vectors.put(sum.target, std::mem::take(out)));
 
@@ -206,58 +180,7 @@ impl<T: Scalar> Stepper<'_, '_, T> {
     }
 }
 
-/// Returns the outcome and the products made.
-#[inline]
-fn act<T: Scalar>(
-    engines: &mut Engines<T>,
-    system: &mut System<T>,
-    ode: &Ode<'_, T>,
-    at: Point<'_, T>,
-    call: &Call<'_, T>,
-    targets: &mut [Target<'_, T>],
-) -> (Result<(), Error>, usize) {
-    let mut run = |facts: &Facts, diagonal: Option<&[T]>, product: &mut dyn FnMut(&[T], &mut [T])| {
-        let mut a = Linear { product, diagonal, facts, global: &ode.global, products: 0 };
-        (engines.engine().act(&mut a, call, targets), a.products)
-    };
-    if system.facts.diagonal {
-        system.with_diagonal(ode, |diagonal| {
-            let entries = diagonal.unwrap_or_default();
-            run(&system.facts, diagonal, &mut |x, y| crate::kernels::hadamard(y, Base::Zero, &[[entries, x]]))
-        })
-    } else {
-        let facts = system.engine_facts();
-        run(&facts, None, &mut |x, y| system.product(ode, at, x, y))
-    }
-}
-
-/// [`act`], with each complex number taken as two reals.
-fn act_on_reals<T: Scalar>(
-    engines: &mut Engines<f64>,
-    system: &mut System<T>,
-    ode: &Ode<'_, T>,
-    at: Point<'_, T>,
-    call: &Call<'_, T>,
-    targets: &mut [Target<'_, T>],
-) -> (Result<(), Error>, usize) {
-    let facts = doubled(&system.engine_facts());
-    let chain: SmallVec<[_; 12]> = call.chain.iter().map(|link| link.map(as_reals)).collect();
-    let mut reals = SmallVec::<[_; 16]>::new();
-    for target in targets {
-        reals.push(Target {
-            slack: target.slack,
-            ..Target::new(as_reals_mut(target.out), target.base.as_reals(), target.terms)
-        });
-    }
-    let product = &mut |x: &[f64], y: &mut [f64]| {
-        system.product(ode, at, bytemuck::cast_slice(x), bytemuck::cast_slice_mut(y))
-    };
-    let mut a = Linear { product, diagonal: None, facts: &facts, global: &ode.global, products: 0 };
-    let call = Call { h: call.h, factor: call.factor, chain: &chain, tolerance: call.tolerance };
-    (engines.engine().act(&mut a, &call, &mut reals), a.products)
-}
-
-impl<T: Scalar> Step for Stepper<'_, '_, T> {
+impl<T: Number> Step for Stepper<'_, '_, T> {
     fn h(&self) -> f64 {
         self.machine.h
     }
@@ -275,12 +198,13 @@ impl<T: Scalar> Step for Stepper<'_, '_, T> {
     fn act(&mut self, chain: &[Option<Slot>], outputs: &[Output<'_>]) -> Result<(), Error> {
         let mut vars = SmallVec::<[_; 12]>::new();
         chain.iter().for_each(|link| vars.push(link.and_then(|slot| self.read(slot))));
-        let estimate_slack = self.machine.estimate_slack;
+        let Machine { estimate_slack, defect_slack, .. } = *self.machine;
+        let slack = if chain.contains(&Some(Slot::F)) { 1.0 } else { defect_slack };
         let sums = outputs.iter().map(|output| Sum {
             target: output.target.into(),
             base: output.base.map(Var::from),
             terms: output.terms,
-            slack: if output.target == Slot::Estimate { estimate_slack } else { 1.0 },
+            slack: if output.target == Slot::Estimate { estimate_slack } else { slack },
         });
         self.call(&vars, sums)
     }

@@ -5,7 +5,7 @@ use crate::engine::Facts;
 use crate::kernels::{self, Base};
 use crate::ode::Jacobian;
 use crate::operator::{Prepared, Storage};
-use crate::{Error, Ode, Scalar};
+use crate::{Error, Number, Ode};
 
 /// Where T comes from.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -47,7 +47,7 @@ pub struct Point<'a, T> {
     pub value: &'a [T],
 }
 
-impl<T: Scalar> System<T> {
+impl<T: Number> System<T> {
     pub fn start(&mut self, ode: &Ode<'_, T>, rosenbrock: bool, dim: usize) -> Result<(), Error> {
         let (mut total, mut widest) = ([dim as f64], [dim as f64]);
         ode.global.sum(&mut total);

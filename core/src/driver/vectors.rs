@@ -1,7 +1,7 @@
 //! The named vectors of a solve, each allocated when it is first written.
 
 use crate::scheme::Slot;
-use crate::{Scalar, kernels};
+use crate::{Number, kernels};
 use smallvec::SmallVec;
 
 /// A [`Slot`], or one of the driver's own vectors.
@@ -88,18 +88,20 @@ pub struct Vectors<T> {
     spare: Vec<Vec<T>>,
 }
 
-impl<T: Scalar> Vectors<T> {
+impl<T> Vectors<T> {
+    #[inline]
+    pub fn get(&self, var: Var) -> &[T] {
+        &self.store[var.0]
+    }
+}
+
+impl<T: Number> Vectors<T> {
     /// Forgets all contents, and keeps the memory if it has this length.
     pub fn reset(&mut self, dim: usize) {
         if self.dim != dim {
             *self = Self { dim, ..Self::default() };
         }
         (0..self.store.len()).for_each(|i| self.release(Var(i)));
-    }
-
-    #[inline]
-    pub fn get(&self, var: Var) -> &[T] {
-        &self.store[var.0]
     }
 
     /// The vector, to be handed back with [`put`](Self::put).

@@ -5,7 +5,7 @@ use crate::global::Global;
 use crate::kernels::{self, Base};
 use crate::operator::Prepared;
 use crate::phi::inverse_factorial;
-use crate::{Error, Operator, Scalar, Term};
+use crate::{Error, Number, Operator, Scalar, Term};
 use std::fmt;
 
 /// Beyond this index the weights t^k and 1/k! strain the range of `f64`.
@@ -94,6 +94,13 @@ impl<T: Scalar> Action<T> {
     }
 }
 
+/// The same engine, with memory of its own.
+impl<T: Scalar> Clone for Action<T> {
+    fn clone(&self) -> Self {
+        Self { evaluator: T::backend().evaluator(self.evaluator.config) }
+    }
+}
+
 impl<T> fmt::Debug for Action<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Action").field("engine", &self.evaluator.config).finish_non_exhaustive()
@@ -110,7 +117,7 @@ pub struct Evaluator<T> {
     matvecs: usize,
 }
 
-impl<T: Scalar> Evaluator<T> {
+impl<T: Number> Evaluator<T> {
     pub fn new(config: Config) -> Self {
         Self { config, ..Self::default() }
     }
@@ -149,8 +156,7 @@ impl<T: Scalar> Evaluator<T> {
         let mut results = vec![vec![T::ZERO; dim]; outputs.len()];
         let mut product = |x: &[T], y: &mut [T]| self.prepared.apply(a, x, y);
         let diagonal = self.prepared.diagonal(a);
-        let mut linear =
-            Linear { product: &mut product, diagonal, facts: &facts, global: &global, products: 0 };
+        let mut linear = Linear::new(&mut product, diagonal, &facts, &global);
         let tolerance = self.config.tolerance();
         let mut relative = 0.5 * tolerance.min(0.1);
         // An engine knows the size of a result only roughly, so check afterwards and repeat if need be.
@@ -173,7 +179,7 @@ impl<T: Scalar> Evaluator<T> {
             for target in &targets {
                 let size = global.norm(target.out);
                 if !size.is_finite() {
-                    return Err(Error::NonFinite { source: "the result of the φ-action" });
+                    return Err(Error::NonFinite { quantity: "the result of the φ-action" });
                 }
                 excess = excess.max(target.error / (tolerance * size + f64::EPSILON * target.slack));
                 estimate = estimate.max(target.error / target.slack);
@@ -199,7 +205,7 @@ impl<T: Scalar> Evaluator<T> {
 }
 
 /// Returns the common length.
-fn validate<T: Scalar>(vectors: &[&[T]], global: &Global<'_>) -> Result<usize, Error> {
+fn validate<T: Number>(vectors: &[&[T]], global: &Global<'_>) -> Result<usize, Error> {
     if vectors.is_empty() || vectors.len() > MAX_INDEX + 1 {
         let reason = format!("there are {}, but there must be from 1 to {}", vectors.len(), MAX_INDEX + 1);
         return Err(Error::invalid("vectors", reason));

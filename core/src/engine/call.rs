@@ -5,7 +5,7 @@ use crate::global::Global;
 use crate::kernels::{self, Base};
 use crate::operator::Prepared;
 use crate::phi::inverse_factorial;
-use crate::{Error, Scalar, Spectrum, Term};
+use crate::{Error, Number, Spectrum, Term};
 
 /// What is known of an operator. All but `dim` is the same on every process.
 #[derive(Clone, Copy, Default)]
@@ -43,7 +43,16 @@ pub struct Linear<'a, T> {
     pub products: usize,
 }
 
-impl<T> Linear<'_, T> {
+impl<'a, T> Linear<'a, T> {
+    pub fn new(
+        product: &'a mut dyn FnMut(&[T], &mut [T]),
+        diagonal: Option<&'a [T]>,
+        facts: &'a Facts,
+        global: &'a Global<'a>,
+    ) -> Self {
+        Self { product, diagonal, facts, global, products: 0 }
+    }
+
     pub fn apply(&mut self, x: &[T], y: &mut [T]) {
         self.products += 1;
         (self.product)(x, y);
@@ -81,7 +90,7 @@ pub struct Target<'a, T> {
     pub error: f64,
 }
 
-impl<'a, T: Scalar> Target<'a, T> {
+impl<'a, T: Number> Target<'a, T> {
     pub fn new(out: &'a mut [T], base: Base<'a, T>, terms: &'a [Term]) -> Self {
         Self { out, base, terms, slack: 1.0, error: 0.0 }
     }

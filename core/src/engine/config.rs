@@ -10,6 +10,7 @@ use crate::{Error, Operator, Scalar, Spectrum};
 pub trait Engine: Configured {}
 
 pub trait Configured {
+    #[doc(hidden)]
     fn config(&self) -> Config;
 }
 
@@ -150,7 +151,7 @@ engine! {
 }
 
 impl Krylov {
-    /// Limits the vectors held in memory. The default fills 384 MiB, but is at least 56 vectors.
+    /// Limits the vectors held in memory. The default fills 448 MiB, but is at least 56 vectors.
     /// A longer basis is built twice, or the time is split.
     #[must_use]
     pub fn max_basis(self, vectors: usize) -> Self {

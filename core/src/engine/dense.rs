@@ -5,7 +5,7 @@ use super::diagonal::{Cache, Tables};
 use super::{Act, Call, Config, Linear, Target};
 use crate::kernels::{self, Base};
 use crate::phi::MatrixPhis;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use nalgebra::DMatrix;
 use smallvec::SmallVec;
 
@@ -40,7 +40,7 @@ pub struct Matrices<T> {
     scratch: Vec<T>,
 }
 
-impl<T: Scalar> Eigen<T> {
+impl<T: Number> Eigen<T> {
     /// `None` unless the decomposition proves accurate.
     fn of(matrix: &[T], n: usize) -> Option<Self> {
         let a = DMatrix::from_column_slice(n, n, matrix);
@@ -65,7 +65,7 @@ impl<T: Scalar> Eigen<T> {
     }
 }
 
-impl<T: Scalar> Matrices<T> {
+impl<T: Number> Matrices<T> {
     /// Reads the matrix off the operator, a column a product.
     fn assemble(&mut self, a: &mut Linear<'_, T>) -> Result<(), Error> {
         let n = a.facts.dim;
@@ -80,7 +80,7 @@ impl<T: Scalar> Matrices<T> {
             self.scratch[j] = T::ZERO;
         }
         if !self.matrix.iter().all(|entry| entry.is_finite()) {
-            return Err(Error::NonFinite { source: "a product with the operator" });
+            return Err(Error::NonFinite { quantity: "a product with the operator" });
         }
         // The eigenvalues of a graded matrix lose their relative accuracy, and small systems, which
         // often are graded, gain nothing.
@@ -91,7 +91,7 @@ impl<T: Scalar> Matrices<T> {
     }
 }
 
-impl<T: Scalar> Act<T> for Matrices<T> {
+impl<T: Number> Act<T> for Matrices<T> {
     fn reset(&mut self, config: &Config) {
         (self.version, self.highest) = (None, 0);
         self.tables.reset(config);

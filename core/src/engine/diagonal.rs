@@ -3,7 +3,7 @@
 use super::{Act, Call, Config, Linear, Target};
 use crate::kernels::{self, as_reals, as_reals_mut};
 use crate::phi::phis;
-use crate::{Error, Scalar, Term};
+use crate::{Error, Number, Term};
 use num_complex::Complex64;
 use smallvec::{SmallVec, smallvec};
 
@@ -66,7 +66,7 @@ pub struct Tables<T> {
     cursor: usize,
 }
 
-impl<T: Scalar> Tables<T> {
+impl<T: Number> Tables<T> {
     pub fn apply(&mut self, diagonal: &[T], version: u64, call: &Call<'_, T>, targets: &mut [Target<'_, T>]) {
         let key = Some((version, call.h, call.factor));
         if self.key != key || self.tables.len > MAX_TABLES {
@@ -139,7 +139,7 @@ impl<T: Scalar> Tables<T> {
     }
 }
 
-impl<T: Scalar> Values<T> {
+impl<T: Number> Values<T> {
     fn evaluate(&mut self, diagonal: &[T], scale: f64, h: f64, highest: usize, real: bool) {
         self.scale = scale;
         self.values.resize((highest + 1) * diagonal.len(), T::ZERO);
@@ -163,7 +163,7 @@ impl<T: Scalar> Values<T> {
     }
 }
 
-impl<T: Scalar> Act<T> for Tables<T> {
+impl<T: Number> Act<T> for Tables<T> {
     fn reset(&mut self, _: &Config) {
         self.key = None;
         // The highest index decides the rounding of the lower ones, and results must not depend on history.

@@ -7,17 +7,15 @@ mod dense;
 mod diagonal;
 mod krylov;
 mod leja;
+mod store;
 mod substeps;
 
-pub use action::Action;
-pub use action::{Evaluator, Request};
+pub use action::{Action, Evaluator, Request};
 pub(crate) use call::{Act, Call, Facts, Linear, Target, Tolerance};
-pub use config::{Auto, Dense, Diagonal, Engine, Krylov, Leja};
-pub use config::{Config, Kind};
-
+pub use config::{Auto, Config, Dense, Diagonal, Engine, Kind, Krylov, Leja};
 pub(crate) use leja::scatter;
 
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use substeps::Substeps;
 
 /// Up to this size, dense φ-functions cost less than the bookkeeping of a Krylov basis.
@@ -35,7 +33,7 @@ pub(crate) struct Engines<T> {
     diagonal: diagonal::Tables<T>,
 }
 
-impl<T: Scalar> Engines<T> {
+impl<T: Number> Engines<T> {
     /// Chooses the engine, and forgets all that was learnt about earlier operators.
     pub fn start(&mut self, config: &Config, facts: &Facts) -> Result<(), Error> {
         config.validate()?;
@@ -66,7 +64,18 @@ impl<T: Scalar> Engines<T> {
         matches!(self.chosen, Kind::Krylov | Kind::Leja)
     }
 
-    pub fn engine(&mut self) -> &mut dyn Act<T> {
+    /// Returns the outcome and the products made.
+    #[inline]
+    pub fn act(
+        &mut self,
+        mut a: Linear<'_, T>,
+        call: &Call<'_, T>,
+        targets: &mut [Target<'_, T>],
+    ) -> (Result<(), Error>, usize) {
+        (self.engine().act(&mut a, call, targets), a.products)
+    }
+
+    fn engine(&mut self) -> &mut dyn Act<T> {
         match self.chosen {
             Kind::Auto | Kind::Krylov => &mut self.krylov,
             Kind::Leja => &mut self.leja,

@@ -9,7 +9,7 @@ use super::call::extent;
 use super::{Act, Call, Config, Linear, Target, Tolerance};
 use crate::kernels::{self, Base};
 use crate::phi::inverse_factorial;
-use crate::{Error, Scalar, Term};
+use crate::{Error, Number, Term};
 use smallvec::SmallVec;
 
 /// The vector (head, η · clock) for the operator Ã (y, x) = (hA y + Σ tail_i x_i / (η i!), i x_{i−1}).
@@ -25,7 +25,12 @@ pub struct Start<'a, T> {
     pub norm: f64,
 }
 
-impl<T: Scalar> Start<'_, T> {
+impl<T: Number> Start<'_, T> {
+    /// Writes the first block of the normalised vector.
+    pub fn normalise(&self, out: &mut [T]) {
+        kernels::combine(out, 0.0, &[(T::from_real(self.norm.recip()), self.head)]);
+    }
+
     /// The extra components of the normalised vector.
     pub fn extra(&self) -> impl Iterator<Item = T> {
         self.clock.iter().map(|x| T::from_real(x * (self.eta / self.norm)))
@@ -86,7 +91,7 @@ fn share(term: Term, s: f64, delta: f64, last: bool, terms: &mut Vec<Term>) {
 }
 
 /// The norm of each link, from one global sum.
-fn norms<T: Scalar>(a: &Linear<'_, T>, chain: &[Option<&[T]>]) -> Result<SmallVec<[f64; 12]>, Error> {
+fn norms<T: Number>(a: &Linear<'_, T>, chain: &[Option<&[T]>]) -> Result<SmallVec<[f64; 12]>, Error> {
     let mut norms: SmallVec<[f64; 12]> = chain.iter().map(|w| w.map_or(0.0, kernels::norm_squared)).collect();
     a.global.sum(&mut norms);
     for (norm, w) in norms.iter_mut().zip(chain) {
@@ -95,11 +100,11 @@ fn norms<T: Scalar>(a: &Linear<'_, T>, chain: &[Option<&[T]>]) -> Result<SmallVe
     if norms.iter().all(|norm| norm.is_finite()) {
         Ok(norms)
     } else {
-        Err(Error::NonFinite { source: "the right-hand side at a stage" })
+        Err(Error::NonFinite { quantity: "the right-hand side at a stage" })
     }
 }
 
-fn write_bases<T: Scalar>(targets: &mut [Target<'_, T>]) {
+fn write_bases<T: Number>(targets: &mut [Target<'_, T>]) {
     for target in targets {
         match target.base {
             Base::Zero => target.out.fill(T::ZERO),
@@ -109,7 +114,7 @@ fn write_bases<T: Scalar>(targets: &mut [Target<'_, T>]) {
     }
 }
 
-impl<E: Expand<T>, T: Scalar> Act<T> for Substeps<E, T> {
+impl<E: Expand<T>, T: Number> Act<T> for Substeps<E, T> {
     fn reset(&mut self, config: &Config) {
         self.polynomial.reset(config);
         self.max_products = config.max_products();
@@ -217,7 +222,7 @@ impl<E: Expand<T>, T: Scalar> Act<T> for Substeps<E, T> {
                     self.states.swap(0, 1);
                     head_norm = a.global.norm(&self.states[0]);
                     if !head_norm.is_finite() {
-                        return Err(Error::NonFinite { source: "the result of the φ-action" });
+                        return Err(Error::NonFinite { quantity: "the result of the φ-action" });
                     }
                     s += delta;
                 }

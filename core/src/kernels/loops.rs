@@ -73,6 +73,40 @@ impl<T: Lanes, const N: usize, const KEEP: bool, const MEASURE: bool> Kernel
     }
 }
 
+/// `y_o += Σ weights_o · x` for two outputs, which share each load of x.
+pub struct Pair<'a, T, const N: usize> {
+    pub y: [&'a mut [T]; 2],
+    pub weights: [[T; N]; 2],
+    pub x: [&'a [T]; N],
+}
+
+impl<T: Lanes, const N: usize> Kernel for Pair<'_, T, N> {
+    type Number = T;
+
+    #[inline(always)]
+    fn run<S: Simd, const U: usize>(&mut self, simd: S, range: Range<usize>) {
+        let [first, second] = &mut self.y;
+        let first = registers_mut::<T, S, U>(first, &range);
+        let second = &mut registers_mut::<T, S, U>(second, &range)[..first.len()];
+        let x = all_registers::<T, S, U, N>(&self.x, &range, first.len());
+        let mut weights = [[T::Register::<S>::zeroed(); N]; 2];
+        for j in 0..N {
+            weights[0][j] = T::splat(simd, self.weights[0][j]);
+            weights[1][j] = T::splat(simd, self.weights[1][j]);
+        }
+        for i in 0..first.len() {
+            for u in 0..U {
+                let mut values = [first[i][u], second[i][u]];
+                for j in 0..N {
+                    values[0] = T::fma(simd, [weights[0][j], x[j][i][u], values[0]]);
+                    values[1] = T::fma(simd, [weights[1][j], x[j][i][u], values[1]]);
+                }
+                [first[i][u], second[i][u]] = values;
+            }
+        }
+    }
+}
+
 /// ⟨x_j, y⟩ for each j, with ‖y‖² and ‖x₀‖².
 pub struct Dots<'a, T, const N: usize> {
     pub y: &'a [T],

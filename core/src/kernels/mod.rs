@@ -9,9 +9,9 @@ mod threads;
 pub use lanes::Lanes;
 pub use threads::{DONE, Sums, sweep};
 
-use crate::Scalar;
+use crate::Number;
 use lanes::dispatch;
-use loops::{Dots, Hadamard, Product, Update};
+use loops::{Dots, Hadamard, Pair, Product, Update};
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -32,7 +32,7 @@ pub enum Base<'a, T> {
     Other(&'a [T]),
 }
 
-impl<'a, T: Scalar> Base<'a, T> {
+impl<'a, T: Number> Base<'a, T> {
     pub fn as_reals(self) -> Base<'a, f64> {
         match self {
             Self::Zero => Base::Zero,
@@ -42,11 +42,11 @@ impl<'a, T: Scalar> Base<'a, T> {
     }
 }
 
-pub fn as_reals<T: Scalar>(x: &[T]) -> &[f64] {
+pub fn as_reals<T: Number>(x: &[T]) -> &[f64] {
     bytemuck::cast_slice(x)
 }
 
-pub fn as_reals_mut<T: Scalar>(x: &mut [T]) -> &mut [f64] {
+pub fn as_reals_mut<T: Number>(x: &mut [T]) -> &mut [f64] {
     bytemuck::cast_slice_mut(x)
 }
 
@@ -56,7 +56,7 @@ pub fn blocks<T>(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
 }
 
 #[inline]
-fn update_fixed<T: Scalar, const N: usize, const MEASURE: bool>(
+fn update_fixed<T: Number, const N: usize, const MEASURE: bool>(
     y: &mut [T],
     keep: f64,
     terms: &[(T, &[T])],
@@ -75,7 +75,7 @@ fn update_fixed<T: Scalar, const N: usize, const MEASURE: bool>(
 }
 
 /// `y = keep · y + Σ terms` on this thread, for at most [`GROUP`] terms.
-fn update_group<T: Scalar, const MEASURE: bool>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) -> [f64; 2] {
+fn update_group<T: Number, const MEASURE: bool>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) -> [f64; 2] {
     if T::COMPLEX && terms.iter().all(|term| term.0.imaginary() == 0.0) {
         // Real weights act on both parts alike, at half the arithmetic.
         let real: [_; GROUP] =
@@ -93,7 +93,7 @@ fn update_group<T: Scalar, const MEASURE: bool>(y: &mut [T], keep: f64, terms: &
 
 /// `y = keep · y + Σ_{i ∈ terms} summand(i)[range]` on this thread. Measures after the last group,
 /// which is the one that holds the first term.
-fn update_range<T: Scalar, const MEASURE: bool>(
+fn update_range<T: Number, const MEASURE: bool>(
     y: &mut [T],
     mut keep: f64,
     range: &Range<usize>,
@@ -116,7 +116,7 @@ fn update_range<T: Scalar, const MEASURE: bool>(
     }
 }
 
-fn update<T: Scalar, const MEASURE: bool>(
+fn update<T: Number, const MEASURE: bool>(
     y: &mut [T],
     keep: f64,
     count: usize,
@@ -135,13 +135,13 @@ fn update<T: Scalar, const MEASURE: bool>(
 }
 
 /// `y = keep · y + Σ_{i < count} summand(i)`. With `keep` = 0 the old `y` may hold anything.
-pub fn combine_with<T: Scalar>(y: &mut [T], keep: f64, count: usize, summand: Summand<'_, '_, T>) {
+pub fn combine_with<T: Number>(y: &mut [T], keep: f64, count: usize, summand: Summand<'_, '_, T>) {
     update::<T, false>(y, keep, count, summand);
 }
 
 /// `y = keep · y + Σ weight · x`.
 #[inline]
-pub fn combine<T: Scalar>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) {
+pub fn combine<T: Number>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) {
     if terms.len() <= GROUP && size_of_val(y) <= 16 * BLOCK {
         // Short vectors, as in spectral methods, feel every indirection.
         update_group::<T, false>(y, keep, terms);
@@ -151,13 +151,13 @@ pub fn combine<T: Scalar>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) {
 }
 
 /// [`combine`], which also returns ‖y‖² and Re⟨x₀, y⟩ for the first vector x₀.
-pub fn combine_measured<T: Scalar>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) -> [f64; 2] {
+pub fn combine_measured<T: Number>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) -> [f64; 2] {
     update::<T, true>(y, keep, terms.len(), &|i| terms[i])
 }
 
 /// `outputs[o] = bases[o] + Σ_{j < count} summand(o, j)`, reading each vector from memory once.
 /// An empty output is skipped.
-pub fn project<'v, T: Scalar>(
+pub fn project<'v, T: Number>(
     outputs: [&mut [T]; GROUP],
     bases: [Base<'_, T>; GROUP],
     count: usize,
@@ -166,19 +166,31 @@ pub fn project<'v, T: Scalar>(
     let len = outputs.iter().map(|y| y.len()).max().unwrap_or(0);
     sweep(len, outputs, |range, mut outputs| {
         // Blocks for the second-level cache: the hardware needs long runs to prefetch.
-        let size = 4 * BLOCK / size_of::<T>();
+        let size = 16 * BLOCK / size_of::<T>();
         for start in range.clone().step_by(size) {
             let block = start..range.end.min(start + size);
             let local = block.start - range.start..block.end - range.start;
-            // The newest vectors come first: they may still be cached. The bases follow them as one more.
-            let total = count + usize::from(bases.iter().any(|base| matches!(base, Base::Other(_))));
-            for end in (1..=total.max(1)).rev().step_by(GROUP) {
-                for (o, y) in outputs.iter_mut().enumerate().filter(|(_, y)| !y.is_empty()) {
-                    let keep = f64::from(end < total || matches!(bases[o], Base::Keep));
-                    let base = if let Base::Other(base) = bases[o] { Some(base) } else { None };
-                    let terms = end.saturating_sub(GROUP)..end.min(count + usize::from(base.is_some()));
-                    let term = |j| if j < count { summand(o, j) } else { (T::ONE, base.unwrap_or_default()) };
-                    update_range::<T, false>(&mut y[local.clone()], keep, &block, terms, &term);
+            // The newest vectors come first, with the bases: they may still be cached.
+            let grouped = count.saturating_sub(1) / GROUP * GROUP;
+            for (o, y) in outputs.iter_mut().enumerate().filter(|(_, y)| !y.is_empty()) {
+                let base = if let Base::Other(base) = bases[o] { Some(base) } else { None };
+                let terms = grouped..count + usize::from(base.is_some());
+                let term = |j| if j < count { summand(o, j) } else { (T::ONE, base.unwrap_or_default()) };
+                let keep = f64::from(matches!(bases[o], Base::Keep));
+                update_range::<T, false>(&mut y[local.clone()], keep, &block, terms, &term);
+            }
+            for first in (0..grouped).step_by(GROUP).rev() {
+                let mut present = outputs.iter_mut().enumerate().filter(|(_, y)| !y.is_empty());
+                while let Some((o, y)) = present.next() {
+                    let y = &mut y[local.clone()];
+                    let Some((p, z)) = present.next() else {
+                        update_range::<T, false>(y, 1.0, &block, first..first + GROUP, &|j| summand(o, j));
+                        break;
+                    };
+                    let terms: [_; GROUP] = from_fn(|j| summand(o, first + j));
+                    let weights = [terms.map(|term| term.0), from_fn(|j| summand(p, first + j).0)];
+                    let x = terms.map(|term| &term.1[block.clone()]);
+                    dispatch(&mut Pair { y: [y, &mut z[local.clone()]], weights, x }, block.len());
                 }
             }
         }
@@ -186,7 +198,7 @@ pub fn project<'v, T: Scalar>(
     });
 }
 
-fn dots_fixed<T: Scalar, const N: usize>(y: &[T], x: &[&[T]], out: &mut [T]) -> [f64; 2] {
+fn dots_fixed<T: Number, const N: usize>(y: &[T], x: &[&[T]], out: &mut [T]) -> [f64; 2] {
     let Sums(sums) = sweep::<T, _, 0>(y.len(), [], |range, []| {
         let x = from_fn(|j| &x[j][range.clone()]);
         let mut kernel = Dots::<T, N> { y: &y[range.clone()], x, dots: [T::ZERO; N], squares: [0.0; 2] };
@@ -203,7 +215,7 @@ fn dots_fixed<T: Scalar, const N: usize>(y: &[T], x: &[&[T]], out: &mut [T]) -> 
 }
 
 /// Writes ⟨x_j, y⟩ for at most [`GROUP`] vectors to `out`, and returns ‖y‖² and ‖x₀‖².
-pub fn dots<T: Scalar>(y: &[T], x: &[&[T]], out: &mut [T]) -> [f64; 2] {
+pub fn dots<T: Number>(y: &[T], x: &[&[T]], out: &mut [T]) -> [f64; 2] {
     match x.len() {
         0 => dots_fixed::<T, 0>(y, x, out),
         1 => dots_fixed::<T, 1>(y, x, out),
@@ -213,12 +225,12 @@ pub fn dots<T: Scalar>(y: &[T], x: &[&[T]], out: &mut [T]) -> [f64; 2] {
     }
 }
 
-pub fn norm_squared<T: Scalar>(x: &[T]) -> f64 {
+pub fn norm_squared<T: Number>(x: &[T]) -> f64 {
     dots_fixed::<f64, 0>(as_reals(x), &[], &mut [])[0]
 }
 
 #[inline]
-fn hadamard_fixed<T: Scalar, const N: usize>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) {
+fn hadamard_fixed<T: Number, const N: usize>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) {
     let (len, d, x) = (y.len(), from_fn(|j| terms[j][0]), from_fn(|j| terms[j][1]));
     match base {
         Base::Zero => dispatch(&mut Hadamard::<T, N, 0> { y, base: &[], d, x }, len),
@@ -229,7 +241,7 @@ fn hadamard_fixed<T: Scalar, const N: usize>(y: &mut [T], base: Base<'_, T>, ter
 
 /// `y = base + Σ d ∘ x` over the pairs `[d, x]`, on this thread.
 #[inline]
-pub fn hadamard_serial<T: Scalar>(y: &mut [T], mut base: Base<'_, T>, mut terms: &[[&[T]; 2]]) {
+pub fn hadamard_serial<T: Number>(y: &mut [T], mut base: Base<'_, T>, mut terms: &[[&[T]; 2]]) {
     loop {
         match terms.len() {
             0 => return hadamard_fixed::<T, 0>(y, base, terms),
@@ -248,7 +260,7 @@ pub fn hadamard_serial<T: Scalar>(y: &mut [T], mut base: Base<'_, T>, mut terms:
 
 /// `y = base + Σ d ∘ x` over the pairs `[d, x]`.
 #[inline]
-pub fn hadamard<T: Scalar>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) {
+pub fn hadamard<T: Number>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) {
     let len = y.len();
     sweep(len, [y], |range, [y]| {
         if range.len() == len {
@@ -264,12 +276,12 @@ pub fn hadamard<T: Scalar>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) 
 }
 
 /// `c = a · b` for column-major matrices with n rows, of which `a` is square. On this thread.
-pub fn gemm<T: Scalar>(c: &mut [T], a: &[T], b: &[T], n: usize) {
+pub fn gemm<T: Number>(c: &mut [T], a: &[T], b: &[T], n: usize) {
     dispatch(&mut Product { c, a, b, n }, n);
 }
 
 /// `y = keep · y + A x` for the column-major matrix `a` with `y.len()` rows.
-pub fn gemv<T: Scalar>(y: &mut [T], keep: f64, a: &[T], x: &[T]) {
+pub fn gemv<T: Number>(y: &mut [T], keep: f64, a: &[T], x: &[T]) {
     let rows = y.len();
     combine_with(y, keep, x.len(), &|j| (x[j], &a[j * rows..][..rows]));
 }

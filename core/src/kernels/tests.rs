@@ -9,18 +9,18 @@ thread_local! {
     pub static WITHOUT_SIMD: Cell<bool> = const { Cell::new(false) };
 }
 
-fn vector<T: Scalar>(len: usize, seed: usize) -> Vec<T> {
+fn vector<T: Number>(len: usize, seed: usize) -> Vec<T> {
     let entry = |i: usize| Complex64::from_polar(1.0 + (i % 7) as f64, (i * (seed + 3) + seed) as f64);
     (0..len).map(|i| T::from_complex(entry(i))).collect()
 }
 
-fn assert_close<T: Scalar>(got: &[T], want: impl Iterator<Item = T>, scale: f64) {
+fn assert_close<T: Number>(got: &[T], want: impl Iterator<Item = T>, scale: f64) {
     for (got, want) in got.iter().zip(want) {
         assert!((*got - want).modulus() <= 1e-13 * scale, "{got} is not {want}");
     }
 }
 
-fn check<T: Scalar>(len: usize, count: usize) {
+fn check<T: Number>(len: usize, count: usize) {
     let x: Vec<Vec<T>> = (0..count).map(|j| vector(len, j)).collect();
     let (weights, start) = (vector::<T>(count, 40), vector::<T>(len, 50));
     let terms: Vec<_> = weights.iter().zip(&x).map(|(w, x)| (*w, &x[..])).collect();
@@ -57,7 +57,7 @@ fn check<T: Scalar>(len: usize, count: usize) {
     assert_close(&y, (0..len).map(|i| x.iter().fold(start[i], |sum, x| sum + x[i] * start[i])), 10.0);
 }
 
-fn check_gemm<T: Scalar>(n: usize, columns: usize) {
+fn check_gemm<T: Number>(n: usize, columns: usize) {
     let (a, b, mut c) = (vector::<T>(n * n, 1), vector::<T>(n * columns, 2), vector::<T>(n * columns, 3));
     gemm(&mut c, &a, &b, n);
     let entry = |at: usize| (0..n).fold(T::ZERO, |sum, k| sum + a[k * n + at % n] * b[at / n * n + k]);

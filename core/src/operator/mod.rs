@@ -18,8 +18,13 @@ use nalgebra_sparse::{CscMatrix, CsrMatrix};
 ///
 /// nalgebra's `DMatrix`, `CsrMatrix` and `CscMatrix`, [`DiagonalMatrix`], [`SparseMatrix`], references
 /// to these, and closures `|x: &[T], y: &mut [T]|` are operators. Your own type needs only `apply`.
+/// To lend it, or to choose an operator at run time, pass `&dyn Operator<T>` or a `Box` of one.
 pub trait Operator<T: Scalar> {
     /// Overwrites `y` with A `x`. What `y` held before is unspecified.
+    ///
+    /// # Panics
+    ///
+    /// Stored matrices panic if a length does not fit. Solves and actions check the lengths first.
     fn apply(&self, x: &[T], y: &mut [T]);
 
     /// The length of the vectors, if known. Other lengths are then refused with an error.

@@ -2,7 +2,7 @@
 
 use super::{Operator, SparseMatrix, Spectrum, Storage};
 use crate::global::Global;
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 
 /// What has been worked out about an operator, kept beside it.
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct Prepared<T> {
     pub spectrum: Option<Spectrum>,
 }
 
-impl<T: Scalar> Prepared<T> {
+impl<T: Number> Prepared<T> {
     /// Examines an operator for vectors of length `len`. Errors call it `name`. All processes reach
     /// the same verdicts.
     pub fn examine(

@@ -2,7 +2,7 @@
 
 use super::{Operator, Storage};
 use crate::kernels::{self, Base, DONE};
-use crate::{Error, Scalar};
+use crate::{Error, Number, Scalar};
 use nalgebra_sparse::{CscMatrix, CsrMatrix};
 use smallvec::SmallVec;
 
@@ -15,7 +15,7 @@ const MAX_DIAGONALS: usize = 32;
 /// once, or for products in your own right-hand side. Finite-difference matrices are stored by
 /// diagonals, and others by rows with 32-bit indices.
 #[derive(Clone, Debug, Default)]
-pub struct SparseMatrix<T> {
+pub struct SparseMatrix<T = f64> {
     dim: usize,
     hermitian: bool,
     by_diagonals: bool,
@@ -29,7 +29,7 @@ pub struct SparseMatrix<T> {
 }
 
 /// Visits the entries that are not zero; each row's come in ascending columns.
-fn entries<T: Scalar>(storage: &Storage<'_, T>, mut visit: impl FnMut(usize, usize, T)) {
+fn entries<T: Number>(storage: &Storage<'_, T>, mut visit: impl FnMut(usize, usize, T)) {
     let (pattern, values, by_rows) = match storage {
         Storage::Csr(a) => (a.pattern(), a.values(), true),
         Storage::Csc(a) => (a.pattern(), a.values(), false),
@@ -52,7 +52,9 @@ impl<T: Scalar> SparseMatrix<T> {
         T::backend().pack(&mut matrix, storage)?;
         Ok(matrix)
     }
+}
 
+impl<T: Number> SparseMatrix<T> {
     /// Takes the entries of `storage`, in the memory already held.
     pub(crate) fn pack(&mut self, storage: &Storage<'_, T>) -> Result<(), Error> {
         let (n, columns) = storage.shape().unwrap_or_default();

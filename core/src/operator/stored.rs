@@ -1,14 +1,14 @@
 //! Stored matrices as operators.
 
-use super::{Operator, SparseMatrix, Storage};
-use crate::Scalar;
+use super::{Operator, SparseMatrix, Spectrum, Storage};
 use crate::kernels::{self, Base};
+use crate::{Number, Scalar};
 use nalgebra::DMatrix;
 use nalgebra_sparse::{CscMatrix, CsrMatrix};
 
 /// A diagonal operator, such as a derivative in Fourier space.
 #[derive(Clone, Debug, PartialEq)]
-pub struct DiagonalMatrix<T> {
+pub struct DiagonalMatrix<T = f64> {
     entries: Vec<T>,
 }
 
@@ -35,7 +35,7 @@ impl<T: Scalar> FromIterator<T> for DiagonalMatrix<T> {
     }
 }
 
-impl<T: Scalar> Storage<'_, T> {
+impl<T> Storage<'_, T> {
     /// Rows and columns.
     pub fn shape(&self) -> Option<(usize, usize)> {
         match self {
@@ -46,7 +46,9 @@ impl<T: Scalar> Storage<'_, T> {
             Self::Csc(a) => Some((a.nrows(), a.ncols())),
         }
     }
+}
 
+impl<T: Number> Storage<'_, T> {
     /// The product in the given format. Solves and actions repack sparse matrices instead.
     pub fn apply(&self, x: &[T], y: &mut [T]) {
         assert_eq!(self.shape(), Some((y.len(), x.len())), "the vectors do not fit the matrix");
@@ -97,25 +99,30 @@ stored_operator!(CscMatrix, |a| Storage::Csc(a));
 
 // A blanket implementation for references would collide with the one for closures.
 macro_rules! by_reference {
-    ($($matrix:ident),*) => {$(
-        impl<T: Scalar> Operator<T> for &$matrix<T> {
+    ($($pointer:ty),*) => {$(
+        impl<T: Scalar> Operator<T> for $pointer {
             fn apply(&self, x: &[T], y: &mut [T]) {
-                Operator::apply(*self, x, y);
+                Operator::apply(&**self, x, y);
             }
 
             fn dim(&self) -> Option<usize> {
-                Operator::dim(*self)
+                Operator::dim(&**self)
             }
 
             fn is_hermitian(&self) -> bool {
-                Operator::is_hermitian(*self)
+                Operator::is_hermitian(&**self)
+            }
+
+            fn spectrum(&self) -> Option<Spectrum> {
+                Operator::spectrum(&**self)
             }
 
             fn storage(&self) -> Storage<'_, T> {
-                Operator::storage(*self)
+                Operator::storage(&**self)
             }
         }
     )*};
 }
 
-by_reference!(DiagonalMatrix, DMatrix, CsrMatrix, CscMatrix, SparseMatrix);
+by_reference!(&DiagonalMatrix<T>, &DMatrix<T>, &CsrMatrix<T>, &CscMatrix<T>, &SparseMatrix<T>);
+by_reference!(&(dyn Operator<T> + '_), Box<dyn Operator<T> + '_>);

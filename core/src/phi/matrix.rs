@@ -2,7 +2,7 @@
 //! (Appl. Numer. Math. 59, 2009).
 
 use super::inverse_factorial;
-use crate::{Error, Scalar, kernels};
+use crate::{Error, Number, Scalar, kernels};
 use nalgebra::DMatrix;
 use std::mem::swap;
 
@@ -21,7 +21,7 @@ pub fn phi_matrix<T: Scalar>(k: usize, a: &DMatrix<T>) -> Result<DMatrix<T>, Err
     T::backend().phi_matrix(k, a)
 }
 
-pub fn dense_phi<T: Scalar>(k: usize, a: &DMatrix<T>) -> Result<DMatrix<T>, Error> {
+pub fn dense_phi<T: Number>(k: usize, a: &DMatrix<T>) -> Result<DMatrix<T>, Error> {
     let n = a.nrows();
     if !a.is_square() {
         return Err(Error::invalid("a", format!("it is {n} × {}, but must be square", a.ncols())));
@@ -35,7 +35,7 @@ pub fn dense_phi<T: Scalar>(k: usize, a: &DMatrix<T>) -> Result<DMatrix<T>, Erro
     let mut phis = MatrixPhis::default();
     phis.compute(a.as_slice(), n, 1.0, k, n);
     if !phis.get(k).iter().all(|entry| entry.is_finite()) {
-        return Err(Error::NonFinite { source: "the φ-function of the matrix" });
+        return Err(Error::NonFinite { quantity: "the φ-function of the matrix" });
     }
     Ok(DMatrix::from_column_slice(n, n, phis.get(k)))
 }
@@ -51,21 +51,21 @@ pub struct MatrixPhis<T> {
 }
 
 /// `product = a · b`, where `a` is n × n.
-fn multiply<T: Scalar>(product: &mut Vec<T>, a: &[T], b: &[T], n: usize) {
+fn multiply<T: Number>(product: &mut Vec<T>, a: &[T], b: &[T], n: usize) {
     product.resize(b.len(), T::ZERO);
     kernels::gemm(product, a, b, n);
 }
 
-fn add_identity<T: Scalar>(a: &mut [T], n: usize, weight: f64) {
+fn add_identity<T: Number>(a: &mut [T], n: usize, weight: f64) {
     a.iter_mut().step_by(n + 1).for_each(|entry| *entry += T::from_real(weight));
 }
 
-fn norm_1<T: Scalar>(a: &[T], n: usize, shift: f64) -> f64 {
+fn norm_1<T: Number>(a: &[T], n: usize, shift: f64) -> f64 {
     let entry = |i: usize, j: usize| (a[j * n + i] + T::from_real(if i == j { shift } else { 0.0 })).norm1();
     (0..n).map(|j| (0..n).map(|i| entry(i, j)).sum()).fold(0.0, f64::max)
 }
 
-impl<T: Scalar> MatrixPhis<T> {
+impl<T: Number> MatrixPhis<T> {
     pub fn get(&self, k: usize) -> &[T] {
         if k == 0 { &self.exponential } else { &self.higher[k - 1] }
     }

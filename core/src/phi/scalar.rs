@@ -1,6 +1,6 @@
 //! φ_k of a number.
 
-use crate::Scalar;
+use crate::{Number, Scalar};
 use num_complex::Complex64;
 
 /// 1/k!, which underflows to zero from k = 178 on.
@@ -46,7 +46,7 @@ pub fn phi<T: Scalar>(k: usize, z: T) -> T {
 }
 
 /// The series, whose terms fall from the first if |z| < k.
-fn taylor<T: Scalar>(k: usize, z: T) -> T {
+fn taylor<T: Number>(k: usize, z: T) -> T {
     let (mut sum, mut term) = (T::ONE, T::ONE);
     for j in 1..400 {
         term *= z.unscale(k as f64 + f64::from(j));
@@ -60,7 +60,7 @@ fn taylor<T: Scalar>(k: usize, z: T) -> T {
 
 /// φ₀(z), φ₁(z), … at the price of one. The recurrence φ_k = 1/k! + z φ_{k+1} is stable upward
 /// while k ≤ |z|, and downward beyond.
-pub fn phis<T: Scalar>(z: T, values: &mut [T]) {
+pub fn phis<T: Number>(z: T, values: &mut [T]) {
     let size = z.modulus_squared().sqrt();
     if !(z.real() < 700.0 && size < 1e150) {
         return values.iter_mut().enumerate().for_each(|(k, value)| *value = phi(k, z));

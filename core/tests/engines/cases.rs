@@ -1,7 +1,7 @@
 //! Hard inputs that have broken other libraries, on every engine that applies.
 
 use crate::operators::Random;
-use phistep_core::nalgebra::{DMatrix, DVector, dmatrix};
+use phistep_core::nalgebra::{DMatrix, dmatrix};
 use phistep_core::nalgebra_sparse::{CooMatrix, CscMatrix, CsrMatrix};
 use phistep_core::{
     Action, Auto, Complex64, Dense, Diagonal, DiagonalMatrix, Error, Krylov, Leja, Operator, Scalar,
@@ -21,19 +21,19 @@ fn iterative<T: Scalar>(tolerance: f64) -> Vec<Action<T>> {
     ]
 }
 
-fn general<T: Scalar>(tolerance: f64) -> Vec<Action<T>> {
+pub fn general<T: Scalar>(tolerance: f64) -> Vec<Action<T>> {
     let mut all = iterative(tolerance);
     all.extend([Action::new(Dense::new()), Action::new(Auto::new().tolerance(tolerance))]);
     all
 }
 
-fn all<T: Scalar>(tolerance: f64) -> Vec<Action<T>> {
+pub fn all<T: Scalar>(tolerance: f64) -> Vec<Action<T>> {
     let mut all = general(tolerance);
     all.push(Action::new(Diagonal::new()));
     all
 }
 
-fn relative_error(got: &[f64], want: &[f64]) -> f64 {
+pub fn relative_error(got: &[f64], want: &[f64]) -> f64 {
     assert_eq!(got.len(), want.len());
     let norm = |x: &mut dyn Iterator<Item = f64>| x.fold(0.0, f64::hypot);
     norm(&mut got.iter().zip(want).map(|(a, b)| a - b)) / norm(&mut want.iter().copied())
@@ -67,7 +67,7 @@ fn diffused(stiffness: f64, vectors: &[&[f64]]) -> Vec<f64> {
     sum
 }
 
-fn rough(n: usize, seed: u64, size: f64) -> Vec<f64> {
+pub fn rough(n: usize, seed: u64, size: f64) -> Vec<f64> {
     let mut random = Random(seed);
     (0..n).map(|_| size * random.between(-0.5, 1.0)).collect()
 }
@@ -113,8 +113,6 @@ fn systems_of_size_one_and_zero() {
         assert!((w[0] - 0.432332358381694_f64).abs() < 1e-13, "{action:?}");
         assert!(action.apply(&DiagonalMatrix::new([]), 1.0, &[&[], &[]]).unwrap().is_empty());
     }
-    assert!(Krylov::new().apply(&CsrMatrix::<f64>::zeros(0, 0), 1.0, &[&[]]).unwrap().is_empty());
-    assert!(Leja::new().apply(&DMatrix::<f64>::zeros(0, 0), 1.0, &[&[]]).unwrap().is_empty());
 }
 
 #[test]
@@ -283,30 +281,4 @@ fn bad_arguments_are_named() {
     }
     assert_eq!(name(Diagonal::new().apply(&a, 1.0, &[&v])), "engine");
     assert_eq!(name(Leja::new().spectrum(Spectrum::real(f64::NAN..=0.0)).apply(&a, 1.0, &[&v])), "spectrum");
-}
-
-#[test]
-fn packed_products_match_nalgebra() {
-    let random = &mut Random(5);
-    // Explicit zeros, empty rows, missing diagonals and corners that wrap around; few diagonals and many.
-    for (n, offsets) in [(1, 1), (7, 3), (50, 2), (50, 9), (50, 45), (3000, 7), (3000, 60)] {
-        let offsets: Vec<usize> = (0..offsets).map(|_| random.below(n)).collect();
-        let mut entries = CooMatrix::new(n, n);
-        for i in (0..n).filter(|i| i % 11 != 5) {
-            offsets.iter().for_each(|offset| {
-                entries.push(i, (i + offset) % n, if i % 13 == 3 { 0.0 } else { random.signed() })
-            });
-        }
-        let (rows, columns, x) = (CsrMatrix::from(&entries), CscMatrix::from(&entries), rough(n, 2, 1.0));
-        let exact = &rows * DVector::from_vec(x.clone());
-        let packed = [SparseMatrix::try_from(&rows).unwrap(), SparseMatrix::try_from(&columns).unwrap()];
-        for a in [&rows as &dyn Operator<f64>, &columns, &packed[0], &packed[1]] {
-            let mut y = vec![f64::NAN; n];
-            a.apply(&x, &mut y);
-            assert!(relative_error(&y, exact.as_slice()) < 1e-14);
-        }
-        assert_eq!(packed[0].is_hermitian(), n == 1);
-        assert!(SparseMatrix::try_from(&(&rows + rows.transpose())).unwrap().is_hermitian());
-    }
-    assert!(SparseMatrix::try_from(&CsrMatrix::<f64>::zeros(2, 3)).is_err());
 }

@@ -2,7 +2,7 @@
 
 use crate::operators::{Kind, Random};
 use crate::reference::{HIGHEST, Reference, SCALES};
-use phistep_core::nalgebra::DMatrix;
+use phistep_core::nalgebra::{ComplexField, DMatrix};
 use phistep_core::nalgebra_sparse::CsrMatrix;
 use phistep_core::{Action, Complex64, Dense, Error, Krylov, Leja, Operator, Scalar, Term};
 use std::collections::BTreeMap;
@@ -25,6 +25,10 @@ type Sum = Vec<(f64, usize, usize, usize)>;
 
 fn norm(x: impl Iterator<Item = Complex64>) -> f64 {
     x.fold(0.0, |norm, z| norm.hypot(z.norm()))
+}
+
+fn is_complex<T: Scalar>() -> bool {
+    T::from_complex(Complex64::I) != T::default()
 }
 
 fn engine<T: Scalar>(random: &mut Random, tolerance: f64) -> (&'static str, Action<T>) {
@@ -71,7 +75,10 @@ fn call<T: Scalar>(
         })
         .collect();
     let scaled = |k: usize| {
-        vectors[first + k % VECTORS].iter().map(|x| x.scale(weights[k] / t.powi(k as i32))).collect()
+        vectors[first + k % VECTORS]
+            .iter()
+            .map(|x| T::from_complex(x.to_complex() * (weights[k] / t.powi(k as i32))))
+            .collect()
     };
     let chain: Vec<Vec<T>> = (0..weights.len()).map(scaled).collect();
     let chain: Vec<&[T]> = chain.iter().map(|v| &v[..]).collect();
@@ -86,7 +93,7 @@ fn call<T: Scalar>(
     ((0..outputs).map(sum).collect(), action.augmented(a, &times, &chain))
 }
 
-fn check_operator<T: Scalar>(
+fn check_operator<T: Scalar + ComplexField>(
     seed: u64,
     kind: Kind,
     largest: f64,
@@ -96,7 +103,7 @@ fn check_operator<T: Scalar>(
     let n = match random.below(8) {
         0 => 1 + random.below(8),
         1 => 10 + random.below(30),
-        _ if T::COMPLEX => 49 + random.below(6),
+        _ if is_complex::<T>() => 49 + random.below(6),
         _ => 50 + random.below(40),
     };
     let size = 10_f64.powf(if random.below(5) == 0 {
@@ -105,7 +112,7 @@ fn check_operator<T: Scalar>(
         random.between(0.0, largest.log10())
     });
     let ta = kind.build(n, size, random);
-    let entry = |x: f64, y: f64| if T::COMPLEX { Complex64::new(x, y) } else { x.into() };
+    let entry = |x: f64, y: f64| if is_complex::<T>() { Complex64::new(x, y) } else { x.into() };
     let vectors: Vec<Vec<Complex64>> = (0..2 * VECTORS)
         .map(|v| {
             let wave =

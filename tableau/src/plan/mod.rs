@@ -28,8 +28,6 @@ pub struct Plan {
     pub fixed: Vec<Op>,
     /// A step that also writes [`Slot::Estimate`], if the scheme has `b_hat`.
     pub estimating: Option<Vec<Op>>,
-    /// How many [`Slot::Work`] vectors either step uses.
-    pub work: usize,
     /// `b` as terms (k, weight, slot of D_j), if it holds only φ_k(z) with k ≥ 2. Both steps keep those
     /// slots, for output between steps.
     pub dense: Option<Vec<(usize, Rational, Slot)>>,
@@ -86,10 +84,9 @@ impl Plan {
         kept.dedup();
         let home = |j: usize| Slot::Work(kept.partition_point(|&other| other < j));
 
-        let mut work = 0;
-        let mut pack = |Schedule { mut ops, mut results, defects, .. }| {
+        let pack = |Schedule { mut ops, mut results, defects, .. }| {
             results.extend(kept.iter().map(|j| (defects[j], home(*j))));
-            work = work.max(slots::allocate(&mut ops, results));
+            slots::allocate(&mut ops, results);
             ops
         };
         let fixed = pack(schedule(None));
@@ -98,7 +95,7 @@ impl Plan {
         let estimating = ways.min_by_key(|way| cost(&way.ops)).map(pack);
         let dense = dense.map(|terms| terms.into_iter().map(|(k, weight, j)| (k, weight, home(j))).collect());
         let nodes = tableau.c.iter().map(rows::fraction).collect();
-        Self { family: system.family, nodes, fixed, estimating, work, dense }
+        Self { family: system.family, nodes, fixed, estimating, dense }
     }
 
     /// The engine calls of a fixed step.

@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Op, Slot};
 
-/// Renames the vectors of `ops` and returns the number of `Work` slots.
+/// Renames the vectors of `ops`.
 ///
 /// Each vector of `kept` ends the step in the slot given there.
-pub(super) fn allocate(ops: &mut [Op], kept: BTreeMap<Slot, Slot>) -> usize {
+pub(super) fn allocate(ops: &mut [Op], kept: BTreeMap<Slot, Slot>) {
     let count = kept.values().filter(|slot| matches!(slot, Slot::Work(_))).count();
     let mut slots = Slots { live: kept, free: BTreeSet::new(), count };
     for op in ops.iter_mut().rev() {
@@ -59,7 +59,6 @@ pub(super) fn allocate(ops: &mut [Op], kept: BTreeMap<Slot, Slot>) -> usize {
             }
         }
     }
-    slots.count
 }
 
 struct Slots {

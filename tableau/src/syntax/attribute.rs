@@ -54,7 +54,8 @@ impl Cursor<'_> {
     pub(super) fn grouping(&mut self, grouping: &mut Option<Grouping>) -> Parse<()> {
         self.expect('(')?;
         let word = self.name("`auto`, `stages` or `vectors`")?;
-        let chosen = Grouping::ALL[one_of(word, "grouping", &Grouping::ALL.map(Grouping::name))?];
+        let names: Vec<_> = Grouping::ALL.iter().map(|grouping| grouping.name()).collect();
+        let chosen = Grouping::ALL[one_of(word, "grouping", &names)?];
         if grouping.replace(chosen).is_some() {
             return Err(Diagnostic::new(word.span, "the grouping is given twice").into());
         }

@@ -192,6 +192,11 @@ fn bad_input_on_one_rank_ends_all_with_the_same_error() {
     let dense = common_failure(|part| part.solve(solver("ExpRk4s6", "Dense"), part.with_jacobian()));
     assert_eq!(refused(dense), "engine");
 
+    for odd in [new().tolerance(1e-3), new().output_at([0.01]), solver("Exprb43", "Krylov")] {
+        let own = |part: Part<'_>| if part.is_last() { odd.clone() } else { new() };
+        assert_eq!(refused(common_failure(|part| part.solve(own(part), part.with_jacobian()))), "solver");
+    }
+
     // The rank with the wrong operator says more than the others.
     let operators = ranks::run(SLICES.len(), |rank| {
         let part = Part(Some(rank));

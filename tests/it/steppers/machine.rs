@@ -1,7 +1,7 @@
 //! A `Step` on three unknowns with φ-functions from their Taylor series. It shares no code with the
 //! engines, and it panics if a stepper breaks the contract of `Step`.
 
-use phistep::__private::{Family, Output, Slot, Step, Term};
+use phistep::__private::{Family, Output, Slot, Step};
 use phistep::{Engine, Error, Ode, RuntimeScheme, Scheme, Solver};
 
 pub type Vector = [f64; 3];
@@ -66,16 +66,9 @@ pub fn distance(a: Vector, b: Vector) -> f64 {
     (0..3).map(|i| (a[i] - b[i]).powi(2)).sum::<f64>().sqrt()
 }
 
-/// A term's fields are private, but `Debug` prints them exactly.
-fn fields(term: &Term) -> (f64, usize, f64) {
-    let text = format!("{term:?}");
-    let numbers: Vec<f64> = text.split([' ', ',']).filter_map(|word| word.parse().ok()).collect();
-    (numbers[0], numbers[1] as usize, numbers[2])
-}
-
 pub struct Machine {
     sigma: f64,
-    work: usize,
+    pub work: usize,
     values: Vec<(Slot, Vector)>,
     pub calls: usize,
     pub outputs: usize,
@@ -87,8 +80,7 @@ impl Machine {
     pub fn run(scheme: &dyn Scheme, estimate: bool, sigma: f64, inputs: &[(Slot, Vector)]) -> Self {
         let mut values = vec![(Slot::State, STATE), (Slot::F, F), (Slot::Ft, FT)];
         values.extend(inputs);
-        let mut machine =
-            Self { sigma, work: scheme.layout().work, values, calls: 0, outputs: 0, defects: 0 };
+        let mut machine = Self { sigma, work: 0, values, calls: 0, outputs: 0, defects: 0 };
         scheme.step(&mut machine, estimate).unwrap();
         machine
     }
@@ -103,7 +95,7 @@ impl Machine {
 
     fn set(&mut self, slot: Slot, value: Vector) {
         match slot {
-            Slot::Work(i) => assert!(i < self.work, "{slot:?} is outside the layout"),
+            Slot::Work(i) => self.work = self.work.max(i + 1),
             _ => {
                 assert!(matches!(slot, Slot::Next | Slot::Estimate | Slot::Stage(_)), "{slot:?} is read only")
             }
@@ -137,7 +129,7 @@ impl Step for Machine {
             }
             let mut value = output.base.map_or([0.0; 3], |base| self.get(base));
             for term in output.terms {
-                let (weight, k, scale) = fields(term);
+                let (weight, k, scale) = (term.weight(), term.k(), term.scale());
                 assert!(scale > 0.0);
                 for (i, w) in chain.iter().enumerate() {
                     let w = w.map_or([0.0; 3], |slot| self.get(slot));

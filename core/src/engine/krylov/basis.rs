@@ -4,10 +4,11 @@
 //! only keeps the basis well conditioned, and the error estimate rests on the relation alone.
 
 use super::super::Linear;
+use super::super::store::{Others, Store};
 use super::super::substeps::Start;
 use super::guard::Guard;
 use crate::kernels::{self, Base, GROUP, as_reals_mut};
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use smallvec::SmallVec;
 use std::mem::take;
 
@@ -16,7 +17,7 @@ pub const RING: usize = 3;
 
 #[derive(Default)]
 pub struct Basis<T> {
-    pub vectors: Vec<Vec<T>>,
+    pub store: Store<T>,
     /// How many leading vectors keep their slot.
     stored: usize,
     /// Each vector is orthogonalised against this many.
@@ -40,7 +41,19 @@ pub struct Basis<T> {
     unfinished: Option<[f64; 2]>,
 }
 
-impl<T: Scalar> Basis<T> {
+/// w ← (`scale` · w − Σ coefficients_i · vector(i)) / `divisor`.
+fn subtract<'v, T: Number>(
+    w: &mut [T],
+    scale: f64,
+    coefficients: &[T],
+    divisor: f64,
+    vector: &(impl Fn(usize) -> &'v [T] + Sync),
+) {
+    let summand = |i: usize| (-coefficients[i].unscale(divisor), vector(i));
+    kernels::combine_with(w, scale / divisor, coefficients.len(), &summand);
+}
+
+impl<T: Number> Basis<T> {
     /// The size m of H.
     pub fn size(&self) -> usize {
         self.lower.len()
@@ -62,17 +75,7 @@ impl<T: Scalar> Basis<T> {
         if j < self.stored { j } else { self.stored + (j - self.stored) % RING }
     }
 
-    fn take(&mut self, slot: usize, dim: usize) -> Vec<T> {
-        if self.vectors.len() <= slot {
-            self.vectors.resize_with(slot + 1, Vec::new);
-        }
-        let mut vector = take(&mut self.vectors[slot]);
-        if vector.len() != dim {
-            vector = vec![T::ZERO; dim];
-        }
-        vector
-    }
-
+    /// Starts a basis on the vector in slot 0, which the caller has normalised.
     pub fn begin(&mut self, start: &Start<'_, T>, length: usize, stored: usize, hermitian: bool) {
         (self.length, self.stored, self.p) = (length, stored, start.tail.len());
         self.lanczos = hermitian && length == 2 && self.p == 0;
@@ -83,9 +86,6 @@ impl<T: Scalar> Basis<T> {
         self.squares.clear();
         self.extra.clear();
         self.extra.extend(start.extra());
-        let mut first = self.take(0, start.head.len());
-        kernels::combine(&mut first, 0.0, &[(T::from_real(start.norm.recip()), start.head)]);
-        self.vectors[0] = first;
     }
 
     /// Tries to keep the eigenvalues of H left of `limit`.
@@ -117,15 +117,13 @@ impl<T: Scalar> Basis<T> {
     /// Adds a column to H and a vector to the basis. Returns how much of Ã v_j was new, relative to
     /// its norm.
     pub fn extend(&mut self, a: &mut Linear<'_, T>, h: f64, start: &Start<'_, T>) -> Result<f64, Error> {
-        let j = self.size();
+        let (j, mut store) = (self.size(), take(&mut self.store));
         if let Some([scale, divisor]) = self.unfinished.take() {
-            let slot = self.slot(j);
-            let mut v = take(&mut self.vectors[slot]);
-            self.subtract(&mut v, scale, &self.sums, divisor, &|i| self.slot(j - 1 - i));
-            self.vectors[slot] = v;
+            let (v, others) = store.split(self.slot(j));
+            subtract(v, scale, &self.sums, divisor, &|i| others.get(self.slot(j - 1 - i)));
         }
-        let mut w = self.take(self.slot(j + 1), a.facts.dim);
-        let scale = self.product(a, h, start, j, &self.vectors[self.slot(j)], &mut w);
+        let (w, others) = store.split(self.slot(j + 1));
+        let scale = self.product(a, h, start, j, others.get(self.slot(j)), w);
         if self.p > 0 {
             self.extra.push(T::ZERO);
             for i in 1..self.p {
@@ -133,15 +131,21 @@ impl<T: Scalar> Basis<T> {
             }
         }
         self.columns.resize((j + 1) * self.length, T::ZERO);
-        let novelty = self.orthogonalise(a, j, scale, &mut w);
-        let slot = self.slot(j + 1);
-        self.vectors[slot] = w;
+        let novelty = self.orthogonalise(a, j, scale, w, &others);
+        self.store = store;
         novelty
     }
 
     /// Leaves the coefficients of `scale` · w along v_j, v_{j−1}, … in `sums`, and returns its squared
     /// norm before and after they are taken out. One global sum.
-    fn project(&mut self, a: &Linear<'_, T>, j: usize, scale: f64, w: &[T]) -> [f64; 2] {
+    fn project(
+        &mut self,
+        a: &Linear<'_, T>,
+        j: usize,
+        scale: f64,
+        w: &[T],
+        others: &Others<'_, T>,
+    ) -> [f64; 2] {
         let window = self.length.min(j + 1);
         let measured = if self.lanczos { 1 } else { window };
         let mut sums = take(&mut self.sums);
@@ -149,8 +153,7 @@ impl<T: Scalar> Basis<T> {
         sums.resize(window + 2, T::ZERO);
         for first in (0..measured).step_by(GROUP) {
             let group = first..measured.min(first + GROUP);
-            let vectors: SmallVec<[_; GROUP]> =
-                group.clone().map(|i| &self.vectors[self.slot(j - i)][..]).collect();
+            let vectors: SmallVec<[_; GROUP]> = group.clone().map(|i| others.get(self.slot(j - i))).collect();
             let squares = kernels::dots(w, &vectors, &mut sums[group]);
             if first == 0 {
                 sums[window..].copy_from_slice(&squares.map(T::from_real));
@@ -185,22 +188,9 @@ impl<T: Scalar> Basis<T> {
         [before, after]
     }
 
-    /// w ← (`scale` · w − Σ coefficients_i v_{j−i}) / `divisor`, where v_k is in `slot(k)`.
-    fn subtract(
-        &self,
-        w: &mut [T],
-        scale: f64,
-        coefficients: &[T],
-        divisor: f64,
-        slot: &(impl Fn(usize) -> usize + Sync),
-    ) {
-        let summand = |i: usize| (-coefficients[i].unscale(divisor), &self.vectors[slot(i)][..]);
-        kernels::combine_with(w, scale / divisor, coefficients.len(), &summand);
-    }
-
     /// Subtracts the coefficients in `sums` from the new vector, and adds them to H.
-    fn remove(&mut self, j: usize, scale: f64, w: &mut [T]) {
-        self.subtract(w, scale, &self.sums, 1.0, &|i| self.slot(j - i));
+    fn remove(&mut self, j: usize, scale: f64, w: &mut [T], others: &Others<'_, T>) {
+        subtract(w, scale, &self.sums, 1.0, &|i| others.get(self.slot(j - i)));
         self.record(j, 1.0);
     }
 
@@ -221,17 +211,18 @@ impl<T: Scalar> Basis<T> {
         j: usize,
         mut scale: f64,
         w: &mut [T],
+        others: &Others<'_, T>,
     ) -> Result<f64, Error> {
-        let [before, mut after] = self.project(a, j, scale, w);
+        let [before, mut after] = self.project(a, j, scale, w, others);
         if !before.is_finite() {
-            return Err(Error::NonFinite { source: "a product with the operator" });
+            return Err(Error::NonFinite { quantity: "a product with the operator" });
         }
         let mut whole = before;
         if self.length > 2 && after < 0.5 * before {
             // Classical Gram–Schmidt keeps a long basis orthogonal only if it is repeated.
-            self.remove(j, scale, w);
+            self.remove(j, scale, w, others);
             scale = 1.0;
-            [whole, after] = self.project(a, j, scale, w);
+            [whole, after] = self.project(a, j, scale, w, others);
         }
         // Pythagoras gives the new norm without a second global sum, unless it cancels.
         let divisors = if after > 1e-6 * whole && after > 1e-280 {
@@ -239,7 +230,7 @@ impl<T: Scalar> Basis<T> {
             self.unfinished = Some([scale, after.sqrt()]);
             [after.sqrt(), 1.0]
         } else {
-            self.remove(j, scale, w);
+            self.remove(j, scale, w, others);
             let norm = self.extra(j + 1).iter().fold(a.global.norm(w), |norm, x| norm.hypot(x.modulus()));
             let norm = if norm < f64::MIN_POSITIVE { 0.0 } else { norm };
             if norm > 0.0 {
@@ -268,31 +259,29 @@ impl<T: Scalar> Basis<T> {
         coefficients: &[T],
         outputs: &mut [(&mut [T], Base<'_, T>)],
     ) {
-        let m = self.size();
+        let (m, mut store) = (self.size(), take(&mut self.store));
         let chunk = if self.rebuilds() == 0 { m } else { self.stored };
         for first in (0..m).step_by(chunk) {
             let count = chunk.min(m - first);
             for j in (first..first + count).filter(|_| first > 0) {
-                let mut w = self.take(j % chunk, a.facts.dim);
-                let scale = self.product(a, h, start, j - 1, &self.vectors[(j - 1) % chunk], &mut w);
+                let (w, others) = store.split(j % chunk);
+                let scale = self.product(a, h, start, j - 1, others.get((j - 1) % chunk), w);
                 let [divisor, norm] = self.divisors[j - 1];
-                self.subtract(&mut w, scale, &self.columns[2 * (j - 1)..2 * j], divisor, &|i| {
-                    (j - 1 - i) % chunk
-                });
+                let column = &self.columns[2 * (j - 1)..2 * j];
+                subtract(w, scale, column, divisor, &|i| others.get((j - 1 - i) % chunk));
                 if norm != 1.0 {
-                    kernels::combine(&mut w, norm.recip(), &[]);
+                    kernels::combine(w, norm.recip(), &[]);
                 }
-                self.vectors[j % chunk] = w;
             }
             for (group, outputs) in outputs.chunks_mut(GROUP).enumerate() {
                 let (mut outs, mut bases) = (<[&mut [T]; GROUP]>::default(), [Base::Keep; GROUP]);
                 for (o, (out, base)) in outputs.iter_mut().enumerate() {
                     (outs[o], bases[o]) = (out, if first == 0 { *base } else { Base::Keep });
                 }
-                let summand =
-                    |o, j: usize| (coefficients[(group * GROUP + o) * m + first + j], &self.vectors[j][..]);
+                let summand = |o, j: usize| (coefficients[(group * GROUP + o) * m + first + j], store.get(j));
                 kernels::project(outs, bases, count, &summand);
             }
         }
+        self.store = store;
     }
 }

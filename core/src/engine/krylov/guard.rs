@@ -1,6 +1,6 @@
 //! Stray eigenvalues of the projected matrix.
 
-use crate::Scalar;
+use crate::Number;
 
 /// How often one basis may refuse an eigenvalue. One that keeps coming back belongs to the operator.
 const REFUSALS: usize = 3;
@@ -23,7 +23,7 @@ impl Guard {
     }
 
     /// Whether to drop `upper` from a new column.
-    pub fn refuses<T: Scalar>(&mut self, diagonal: T, upper: T, lower: f64) -> bool {
+    pub fn refuses<T: Number>(&mut self, diagonal: T, upper: T, lower: f64) -> bool {
         let alone = self.limit - diagonal.real();
         self.pivot = alone - 0.5 * lower * (upper.modulus() + upper.real()) / self.pivot;
         if self.refusals == 0 || self.pivot > 0.0 {

@@ -8,14 +8,14 @@ pub mod tridiagonal;
 
 use super::substeps::{Expand, Outcome, Start};
 use super::{Config, Facts, Linear, Target, Tolerance};
-use crate::{Error, Scalar};
+use crate::{Error, Number};
 use basis::{Basis, RING};
 use projected::{Obstacle, Projected};
 use smallvec::SmallVec;
 
-/// The default memory of a basis, and the number of vectors that it may have regardless.
-const BASIS_BYTES: usize = 384 << 20;
+/// The vectors that a basis may have by default. Below a million unknowns it may fill the same memory.
 const BASIS_VECTORS: usize = 56;
+const BASIS_BYTES: usize = BASIS_VECTORS * (8 << 20);
 /// The longest three-term recurrence.
 const MAX_DEGREE: usize = 6000;
 /// The longest basis with a full H, whose cost grows as m³, unless it can span the whole space.
@@ -74,7 +74,7 @@ impl Schedule {
     }
 }
 
-impl<T: Scalar> Arnoldi<T> {
+impl<T: Number> Arnoldi<T> {
     fn max_basis(&self, facts: &Facts) -> usize {
         let fitting = BASIS_BYTES / (facts.widest_dim.max(1) * size_of::<T>());
         self.config.max_basis.unwrap_or(fitting.clamp(BASIS_VECTORS, MAX_DEGREE + RING))
@@ -122,6 +122,8 @@ impl<T: Scalar> Arnoldi<T> {
         let (tau, _) = super::call::extent(targets);
         let (max_products, max_basis) = (self.config.max_products(), self.max_basis(a.facts));
         let noise = a.facts.noise.max(16.0 * f64::EPSILON);
+        self.basis.store.fit(a.facts.dim, max_basis);
+        start.normalise(self.basis.store.split(0).0);
         self.basis.begin(start, shape.length, shape.stored, a.facts.hermitian);
         self.basis.guard(PLAUSIBLE_GROWTH / tau);
         self.projected.begin();
@@ -187,7 +189,9 @@ impl<T: Scalar> Arnoldi<T> {
                             agrees = self.projected.refine(&self.basis, targets, finest);
                         }
                         if tolerance.relative > 0.0 {
-                            sizes = targets.iter().map(|target| self.size(target, tau)).collect();
+                            // Some of what looks like growth in a skewed basis cancels in the result.
+                            let doubt = if skewed { peak.min(4.0) } else { 1.0 };
+                            sizes = targets.iter().map(|target| self.size(target, tau) / doubt).collect();
                         }
                         over = if agrees { excess(self, &sizes) } else { f64::INFINITY };
                         sizes.iter_mut().for_each(|size| *size /= peak);
@@ -244,7 +248,7 @@ impl<T: Scalar> Arnoldi<T> {
     }
 }
 
-impl<T: Scalar> Expand<T> for Arnoldi<T> {
+impl<T: Number> Expand<T> for Arnoldi<T> {
     fn reset(&mut self, config: &Config) {
         (self.config, self.full_calls, self.penalty) = (*config, 0, 1);
     }

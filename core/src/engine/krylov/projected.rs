@@ -5,7 +5,7 @@ use super::super::call::extent;
 use super::basis::Basis;
 use super::trace::{Hessenberg, Trace};
 use super::tridiagonal::Tridiagonal;
-use crate::Scalar;
+use crate::Number;
 
 /// Beyond this many Padé steps the cost of a call is linear in its time, and substeps lose nothing.
 const MAX_STEPS: usize = 96;
@@ -35,7 +35,7 @@ pub struct Projected<T> {
     pub coefficients: Vec<T>,
 }
 
-impl<T: Scalar> Projected<T> {
+impl<T: Number> Projected<T> {
     pub fn begin(&mut self) {
         self.proven = 0;
     }

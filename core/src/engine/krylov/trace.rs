@@ -6,7 +6,7 @@
 
 use super::basis::Basis;
 use crate::phi::{MatrixPhis, inverse_factorial};
-use crate::{Scalar, Term, kernels};
+use crate::{Number, Term, kernels};
 
 #[derive(Default)]
 pub struct Trace<T> {
@@ -25,7 +25,7 @@ pub struct Trace<T> {
     norms: Vec<f64>,
 }
 
-impl<T: Scalar> Trace<T> {
+impl<T: Number> Trace<T> {
     pub fn begin(&mut self, m: usize, highest: usize, tau: f64, steps: usize) {
         (self.m, self.levels, self.tau, self.steps) = (m, highest + 1, tau, steps);
         self.y.clear();
@@ -78,7 +78,7 @@ pub struct Hessenberg<T> {
     next: Vec<T>,
 }
 
-impl<T: Scalar> Hessenberg<T> {
+impl<T: Number> Hessenberg<T> {
     const STEPS: usize = 8;
 
     /// Fills the trace, and returns the number of matrix products this took.

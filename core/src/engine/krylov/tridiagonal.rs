@@ -2,7 +2,7 @@
 
 use super::basis::Basis;
 use super::trace::Trace;
-use crate::Scalar;
+use crate::Number;
 use num_complex::Complex64;
 
 /// The (6, 8) Padé approximant of e^z, a product of the factors κ + ω/(p − z) + ω̄/(p̄ − z), as
@@ -84,7 +84,7 @@ pub struct Demand {
     pub least: usize,
 }
 
-impl<T: Scalar> Tridiagonal<T> {
+impl<T: Number> Tridiagonal<T> {
     pub fn load(&mut self, basis: &Basis<T>) {
         let m = basis.size();
         let beside =
@@ -178,7 +178,7 @@ impl<T: Scalar> Tridiagonal<T> {
     }
 }
 
-fn solve<T: Scalar>(factors: &[[Complex64; 3]], y: &[T], x: &mut [Complex64]) {
+fn solve<T: Number>(factors: &[[Complex64; 3]], y: &[T], x: &mut [Complex64]) {
     let mut carried = Complex64::ZERO;
     for ((x, y), [inverse, below, _]) in x.iter_mut().zip(y).zip(factors) {
         let value = y.to_complex() + carried;

@@ -14,12 +14,12 @@ use super::krylov::HUMP;
 use super::substeps::{Expand, Outcome, Start};
 use super::{Config, Linear, Target, Tolerance};
 use crate::kernels::GROUP;
-use crate::{Error, Scalar, Spectrum, Term};
+use crate::{Error, Number, Spectrum, Term};
 use num_complex::Complex64;
 use points::Points;
 use recurrence::Recurrence;
-use region::Survey;
 pub use region::scatter;
+use region::{SEED, Survey};
 use series::{Segment, Series};
 use smallvec::SmallVec;
 
@@ -110,20 +110,21 @@ fn segment(bounds: Spectrum, tau: f64) -> Result<Segment, f64> {
     Ok(Segment { low: low.min(-inset), high: high.max(inset), imaginary })
 }
 
-impl<T: Scalar> Newton<T> {
+impl<T: Number> Newton<T> {
     /// Measures the region: from noise, or from the vector that has just outgrown it.
     fn measure(&mut self, a: &mut Linear<'_, T>, from_last: bool) -> Result<Spectrum, Error> {
-        self.recurrence.make_room(a.facts.dim);
-        let ring = &mut self.recurrence.ring;
-        let mut seed = ring.swap_remove(self.recurrence.m % GROUP);
+        let (ring, last) = (&mut self.recurrence.ring, self.recurrence.m % GROUP);
+        ring.fit(a.facts.dim, GROUP);
+        let (seed, others) = ring.split(SEED);
         if !from_last {
-            scatter(&mut seed);
+            scatter(seed);
+        } else if last != SEED {
+            seed.copy_from_slice(others.get(last));
         }
-        std::mem::swap(ring, &mut self.survey.basis.vectors);
+        std::mem::swap(ring, &mut self.survey.basis.store);
         let budget = self.config.max_products().saturating_sub(a.products) / 2;
-        let bounds = self.survey.run(a, &mut seed, budget);
-        std::mem::swap(ring, &mut self.survey.basis.vectors);
-        ring.push(seed);
+        let bounds = self.survey.run(a, budget);
+        std::mem::swap(ring, &mut self.survey.basis.store);
         bounds
     }
 
@@ -219,7 +220,7 @@ impl<T: Scalar> Newton<T> {
                 if error <= allowed(progress.size) && error > progress.allowed {
                     progress.size = self.recurrence.size(a, targets, o) / start.norm;
                     if !progress.size.is_finite() {
-                        return Err(Error::NonFinite { source: "the result of the φ-action" });
+                        return Err(Error::NonFinite { quantity: "the result of the φ-action" });
                     }
                 }
                 if error <= allowed(progress.size) {
@@ -272,7 +273,7 @@ impl<T: Scalar> Newton<T> {
     }
 }
 
-impl<T: Scalar> Expand<T> for Newton<T> {
+impl<T: Number> Expand<T> for Newton<T> {
     fn reset(&mut self, config: &Config) {
         (self.config, self.region) = (*config, None);
     }

@@ -1,18 +1,18 @@
 //! The Newton basis q_{m+1} = (Ã − ξ_m) q_m / γ, and the sums built from it.
 
+use super::super::store::Store;
 use super::super::substeps::Start;
 use super::super::{Linear, Target};
 use super::series::Segment;
-use crate::Scalar;
+use crate::Number;
 use crate::kernels::{self, Base, GROUP};
 use num_complex::Complex64;
 use smallvec::SmallVec;
-use std::mem::take;
 
 /// Holds the last [`GROUP`] vectors, so that the sums are read and written once for all of them.
 #[derive(Default)]
 pub struct Recurrence<T> {
-    pub ring: Vec<Vec<T>>,
+    pub ring: Store<T>,
     /// The extra components of q_{m−1}, q_m, and scratch.
     extra: [Vec<T>; 3],
     pub m: usize,
@@ -23,15 +23,10 @@ pub struct Recurrence<T> {
     begun: bool,
 }
 
-impl<T: Scalar> Recurrence<T> {
-    pub fn make_room(&mut self, dim: usize) {
-        self.ring.resize_with(GROUP, Vec::new);
-        self.ring.iter_mut().for_each(|q| q.resize(dim, T::ZERO));
-    }
-
+impl<T: Number> Recurrence<T> {
     pub fn begin(&mut self, start: &Start<'_, T>, targets: &[Target<'_, T>]) {
-        self.make_room(start.head.len());
-        kernels::combine(&mut self.ring[0], 0.0, &[(T::from_real(start.norm.recip()), start.head)]);
+        self.ring.fit(start.head.len(), GROUP);
+        start.normalise(self.ring.split(0).0);
         for extra in &mut self.extra {
             extra.clear();
             extra.extend(start.extra());
@@ -71,7 +66,7 @@ impl<T: Scalar> Recurrence<T> {
             for (o, ((out, base), pending)) in due.by_ref().take(GROUP).enumerate() {
                 (outs[o], bases[o], weights[o]) = (out, if begun { Base::Keep } else { base }, *pending);
             }
-            kernels::project(outs, bases, count, &|o, j| (weights[o][j], &self.ring[j][..]));
+            kernels::project(outs, bases, count, &|o, j| (weights[o][j], self.ring.get(j)));
         }
         drop(due);
         self.pending.fill([T::ZERO; GROUP]);
@@ -109,23 +104,22 @@ impl<T: Scalar> Recurrence<T> {
         let own = T::from_complex(-shift * scale);
         let older = T::from_real(if paired && m % 2 == 0 { (2.0 * nodes[0]).powi(2) } else { 0.0 });
 
-        let mut next = take(&mut self.ring[(m + 1) % GROUP]);
+        let (next, ring) = self.ring.split((m + 1) % GROUP);
         let [before, current, after] = &mut self.extra;
-        a.apply(&self.ring[m % GROUP], &mut next);
+        a.apply(ring.get(m % GROUP), next);
         let mut terms = SmallVec::<[_; 14]>::new();
-        terms.push((own, &self.ring[m % GROUP][..]));
+        terms.push((own, ring.get(m % GROUP)));
         if older != T::ZERO {
-            terms.push((older, &self.ring[(m + GROUP - 1) % GROUP]));
+            terms.push((older, ring.get((m + GROUP - 1) % GROUP)));
         }
         terms.extend(start.forcing(current, scale));
-        let [square, dot] = kernels::combine_measured(&mut next, scale * h, &terms);
+        let [square, dot] = kernels::combine_measured(next, scale * h, &terms);
         drop(terms);
         for i in 0..current.len() {
             let shifted = if i == 0 { T::ZERO } else { current[i - 1].scale(scale * i as f64) };
             after[i] = shifted + own * current[i] + older * before[i];
         }
         self.extra.rotate_left(1);
-        self.ring[(m + 1) % GROUP] = next;
         self.m += 1;
         ([square, dot / scale], shift)
     }

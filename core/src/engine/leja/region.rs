@@ -1,13 +1,15 @@
 //! Finding the spectrum from products alone.
 
 use super::super::Linear;
-use super::super::krylov::basis::Basis;
+use super::super::krylov::basis::{Basis, RING};
 use super::super::krylov::tridiagonal::{Symmetric, Tridiagonal};
 use super::super::substeps::Start;
 use crate::kernels::{self, as_reals_mut};
-use crate::{Error, Scalar, Spectrum};
+use crate::{Error, Number, Spectrum};
 use num_complex::Complex64;
 
+/// The slot of the vector that a survey starts from.
+pub const SEED: usize = RING;
 /// Lanczos finds the outer eigenvalues to a few percent in this many steps.
 const STEPS: usize = 12;
 /// Ritz values lie inside the spectrum.
@@ -22,7 +24,7 @@ pub struct Survey<T> {
 }
 
 /// Fills `x` with noise that is the same in every run.
-pub fn scatter<T: Scalar>(x: &mut [T]) {
+pub fn scatter<T: Number>(x: &mut [T]) {
     let mut state = 0x9E37_79B9_7F4A_7C15_u64;
     for x in as_reals_mut(x) {
         // Knuth's linear congruential generator for MMIX.
@@ -31,14 +33,18 @@ pub fn scatter<T: Scalar>(x: &mut [T]) {
     }
 }
 
-impl<T: Scalar> Survey<T> {
-    /// A rectangle around the origin and the outer eigenvalues that `seed` holds, from at most
+impl<T: Number> Survey<T> {
+    /// A rectangle around the origin and the outer eigenvalues that the [`SEED`] holds, from at most
     /// `budget` products. Overwrites the seed.
-    pub fn run(&mut self, a: &mut Linear<'_, T>, seed: &mut [T], budget: usize) -> Result<Spectrum, Error> {
-        let start = Start { head: seed, tail: &[], clock: &[], eta: 0.0, norm: a.global.norm(seed) };
+    pub fn run(&mut self, a: &mut Linear<'_, T>, budget: usize) -> Result<Spectrum, Error> {
+        let (first, others) = self.basis.store.split(0);
+        let head = others.get(SEED);
+        let start = Start { head, tail: &[], clock: &[], eta: 0.0, norm: a.global.norm(head) };
         if !(start.norm >= f64::MIN_POSITIVE && start.norm.is_finite()) || budget == 0 {
             return Ok(Spectrum::ORIGIN);
         }
+        start.normalise(first);
+        let start = Start { head: &[], tail: &[], clock: &[], ..start };
         self.basis.begin(&start, 2, 0, a.facts.hermitian);
         while self.basis.extend(a, 1.0, &start)? > 1e-7 && self.basis.size() < STEPS.min(budget) {}
         self.tridiagonal.load(&self.basis);
@@ -60,8 +66,7 @@ impl<T: Scalar> Survey<T> {
         let (long, short) = (region.width().max(region.height()), region.width().min(region.height()));
         if short > 0.3 * long && budget >= 3 * STEPS {
             // A round range may come from bad scaling alone, as in a wave equation of first order.
-            if let Some(dominant) = self.dominant(a, seed).filter(|d| 3.0 * d.width().max(d.height()) < long)
-            {
+            if let Some(dominant) = self.dominant(a).filter(|d| 3.0 * d.width().max(d.height()) < long) {
                 return Ok(dominant);
             }
         }
@@ -69,19 +74,18 @@ impl<T: Scalar> Survey<T> {
     }
 
     /// The two dominant eigenvalues, from power steps and a fit of A²x + αAx + βx = 0.
-    fn dominant(&mut self, a: &mut Linear<'_, T>, x: &mut [T]) -> Option<Spectrum> {
-        self.basis.vectors.resize_with(self.basis.vectors.len().max(2), Vec::new);
-        let [y, z, ..] = &mut self.basis.vectors[..] else { return None };
-        y.resize(x.len(), T::ZERO);
-        z.resize(x.len(), T::ZERO);
-        for step in 0..STEPS / 2 {
-            let source = if step == 0 { &*x } else { &z[..] };
-            let factor = T::from_real(a.global.norm(source).recip());
-            kernels::combine(y, 0.0, &[(factor, source)]);
-            x.copy_from_slice(y);
-            a.apply(x, y);
-            a.apply(y, z);
+    fn dominant(&mut self, a: &mut Linear<'_, T>) -> Option<Spectrum> {
+        let store = &mut self.basis.store;
+        for _ in 0..STEPS / 2 {
+            let (x, others) = store.split(0);
+            let factor = T::from_real(a.global.norm(others.get(SEED)).recip());
+            kernels::combine(x, 0.0, &[(factor, others.get(SEED))]);
+            for (source, target) in [(0, 1), (1, SEED)] {
+                let (product, others) = store.split(target);
+                a.apply(others.get(source), product);
+            }
         }
+        let [x, y, z] = [0, 1, SEED].map(|slot| store.get(slot));
         let mut sums = [T::ZERO; 5];
         let [yy, xx] = kernels::dots(y, &[x], &mut sums[2..]);
         kernels::dots(z, &[x, y], &mut sums[..2]);

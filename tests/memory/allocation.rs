@@ -1,36 +1,9 @@
-//! Steady steps and repeated solves allocate nothing. A binary of its own, for its allocator.
+//! Steady steps and repeated solves allocate nothing.
 
+use crate::heap::allocations;
 use phistep::nalgebra::DMatrix;
 use phistep::nalgebra_sparse::{CooMatrix, CsrMatrix};
 use phistep::{Dense, Diagonal, DiagonalMatrix, Event, Krylov, Leja, Ode, Solution, Solver, methods};
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: every request goes unchanged to the system's allocator. The provided `realloc` calls these.
-#[allow(unsafe_code)]
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn allocations(work: impl FnOnce()) -> usize {
-    let before = ALLOCATIONS.get();
-    work();
-    ALLOCATIONS.get() - before
-}
 
 const DIM: usize = 8;
 const FORMS: [&str; 6] = ["sparse", "dense", "product", "differences", "unsplit", "diagonal"];
@@ -99,12 +72,6 @@ fn assert_none(count: impl Fn(Solver, &str) -> usize) {
         }
     }
     assert!(offenders.is_empty(), "allocations:\n{}", offenders.join("\n"));
-}
-
-#[test]
-fn the_allocator_counts() {
-    let mut vector = Vec::<u8>::new();
-    assert_eq!(allocations(|| vector.reserve(10)) + allocations(|| vector.reserve(1000)), 2);
 }
 
 #[test]

@@ -1,0 +1,49 @@
+//! Whether all processes were given the same solve. If not, they would wait for each other forever.
+
+use super::{Settings, Task};
+use std::fmt::{self, Write};
+use std::hash::{DefaultHasher, Hasher};
+
+struct Digest(DefaultHasher);
+
+impl Write for Digest {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.write(text.as_bytes());
+        Ok(())
+    }
+}
+
+/// Whether anything differs that must be the same on all processes. One reduction.
+pub fn differs<T>(task: &Task<'_, '_, T>, span: (f64, f64)) -> bool {
+    let Task { layout, settings, ode, .. } = task;
+    if !ode.global.is_distributed() {
+        return false;
+    }
+    let Settings {
+        stepping,
+        tolerance,
+        relative,
+        absolute,
+        absolute_each: _,
+        engine,
+        first_step,
+        min_step,
+        max_step,
+        max_steps,
+        output_times,
+    } = settings;
+    let (callbacks, mut digest) = (ode.callbacks.borrow(), Digest(DefaultHasher::new()));
+    let steps = (stepping, tolerance, relative, absolute, first_step, min_step, max_step, max_steps);
+    let given = (ode.linear.is_some(), callbacks.time_derivative.is_some(), ode.autonomous, &ode.breakpoints);
+    let jacobian = std::mem::discriminant(&callbacks.jacobian);
+    // Writing to a hasher cannot fail.
+    _ = write!(
+        digest,
+        "{:?}",
+        (layout, span, steps, engine, output_times, given, jacobian, &callbacks.events)
+    );
+    let code = (digest.0.finish() >> 12) as f64;
+    let mut extremes = [code, -code];
+    ode.global.max(&mut extremes);
+    extremes[0] != -extremes[1]
+}
