@@ -12,7 +12,7 @@ struct Laplacian {
 }
 
 impl Operator<f64> for Laplacian {
-    fn apply(&self, x: &[f64], y: &mut [f64]) {
+    fn matvec(&self, x: &[f64], y: &mut [f64]) {
         let (n, weight) = (self.n, (self.n as f64 + 1.0).powi(2));
         y.iter_mut().zip(x).for_each(|(y, x)| *y = -6.0 * weight * x);
         // Along each axis, nodes `stride` apart are neighbours within a block of n · stride.

@@ -62,6 +62,8 @@ pub enum Error {
         /// The error estimate reached, relative to the size of the input vectors.
         estimate: f64,
     },
+    /// A step was asked of an [`Integration`](crate::Integration) that has finished.
+    Finished,
 }
 
 impl Error {
@@ -107,6 +109,10 @@ impl fmt::Display for Error {
                 f,
                 "rounding errors keep a φ-action from its tolerance (error estimate {estimate:.1e}); \
                  loosen the tolerance, shorten the time or try another engine"
+            ),
+            Self::Finished => f.write_str(
+                "the solve has already ended, at the end of its span, a terminal event or an error; \
+                 ask `is_finished` before `step`",
             ),
         }
     }

@@ -17,11 +17,12 @@ impl<'a, 'o, T: Scalar> Integration<'a, 'o, T> {
         Self { task, run }
     }
 
-    /// Takes one accepted step, or none if the solve is finished.
+    /// Takes one accepted step.
     ///
     /// # Errors
     ///
-    /// As [`Solver::solve`](crate::Solver::solve). An error finishes the solve.
+    /// As [`Solver::solve`](crate::Solver::solve). An error finishes the solve, and a
+    /// step after that gives [`Error::Finished`].
     pub fn step(&mut self) -> Result<(), SolveError<T>> {
         T::backend().step(self.run, &self.task).map_err(|error| {
             self.run.conclude(self.task.ode, Termination::Failed);

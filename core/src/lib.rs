@@ -16,6 +16,7 @@ mod operator;
 mod phi;
 mod scalar;
 mod scheme;
+mod sentry;
 mod solution;
 mod solver;
 

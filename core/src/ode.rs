@@ -44,7 +44,7 @@ pub(crate) struct Callbacks<'a, T> {
 /// A system of ordinary differential equations, u′ = f(t, u).
 ///
 /// Only the right-hand side is needed; all else saves time. Each closure must overwrite its whole
-/// output. With `Complex64` states f need not be holomorphic, unless its Jacobian is a stored matrix.
+/// output, as its first call is checked for. With `Complex64` states f need not be holomorphic, unless its Jacobian is a stored matrix.
 pub struct Ode<'a, T = f64> {
     pub(crate) callbacks: RefCell<Callbacks<'a, T>>,
     pub(crate) linear: Option<Box<dyn Operator<T> + 'a>>,
@@ -81,7 +81,13 @@ impl<'a, T: Scalar> Ode<'a, T> {
         Self { linear: Some(Box::new(a)), ..Self::new(g) }
     }
 
-    /// Gives all of A u + g(t, u) as one closure `|t, u, du|`, where that is faster than its parts.
+    /// u′ = A u.
+    pub fn linear(a: impl Operator<T> + 'a) -> Self {
+        Self::semilinear(a, |_, _, g| g.fill(T::default())).autonomous()
+    }
+
+    /// Gives the whole right-hand side as one closure `|t, u, du|`, where that is faster than A u and g
+    /// apart. Without a linear part, it replaces f.
     #[must_use]
     pub fn rhs(mut self, f: impl FnMut(f64, &[T], &mut [T]) + 'a) -> Self {
         let callbacks = self.callbacks.get_mut();

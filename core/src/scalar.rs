@@ -8,6 +8,8 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 /// The type of a state's components: `f64` or [`Complex64`]. Its default is zero. Sealed.
 ///
+/// For elementary functions and nalgebra's matrices, add the bound `nalgebra::ComplexField`.
+///
 /// ```
 /// # use phistep_core::{Complex64, Scalar};
 /// fn halve<T: Scalar>(x: T) -> T {

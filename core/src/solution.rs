@@ -18,9 +18,9 @@ pub struct Stats {
     /// Engine calls.
     pub phi_calls: usize,
     /// The engine calls that act on F = u′(t_n), which are the costly ones.
-    pub f_calls: usize,
+    pub phi_calls_on_f: usize,
     /// The products made in those calls.
-    pub f_matvecs: usize,
+    pub matvecs_on_f: usize,
     /// States at which the Jacobian was taken.
     pub jacobian_evals: usize,
     /// Global sums and maxima; zero unless the problem is distributed.
@@ -32,11 +32,11 @@ pub struct Stats {
 #[non_exhaustive]
 pub enum Termination {
     /// It reached the end of the span.
-    #[default]
     Completed,
     /// The terminal event with this number occurred.
     Event(usize),
-    /// The caller stopped it.
+    /// The caller stopped it, or it has not begun.
+    #[default]
     Stopped,
     /// It met an error.
     Failed,

@@ -34,15 +34,15 @@ impl<T: Scalar> Solver<T> {
         self
     }
 
-    /// Sets the relative tolerance, and the absolute one if nothing else does.
+    /// Sets the relative tolerance alone; the default is 1e-6.
     #[must_use]
     pub fn relative_tolerance(mut self, tolerance: f64) -> Self {
         self.settings.relative = Some(tolerance);
         self
     }
 
-    /// Sets the absolute tolerance, and the relative one if nothing else does. Components that are
-    /// smaller than it have no correct digits.
+    /// Sets the absolute tolerance alone; the default is 1e-6. Components that are smaller than it have
+    /// no correct digits.
     #[must_use]
     pub fn absolute_tolerance(mut self, tolerance: f64) -> Self {
         (self.settings.absolute, self.settings.absolute_each) = (Some(tolerance), None);
@@ -78,7 +78,7 @@ impl<T: Scalar> Solver<T> {
         self
     }
 
-    /// Sets the size at which adaptive steps start; the default is found from u′ and the tolerance.
+    /// Sets the size at which adaptive steps start; the default is found from f and the tolerance.
     #[must_use]
     pub fn first_step(mut self, size: f64) -> Self {
         self.settings.first_step = Some(size);

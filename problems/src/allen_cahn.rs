@@ -57,7 +57,7 @@ impl AllenCahn {
     }
 
     fn rhs(&self, u: &[f64], du: &mut [f64]) {
-        Operator::apply(&self.diffusion, u, du);
+        self.diffusion.matvec(u, du);
         self.add_reaction(u, du);
     }
 
@@ -102,11 +102,11 @@ impl Problem<f64> for AllenCahn {
             rhs: Box::new(|_, u, du| self.rhs(u, du)),
             jacobian_product: Some(Box::new(move |_, u, v, jv| {
                 self.refresh(u, &mut jacobian);
-                Operator::apply(&jacobian, v, jv);
+                jacobian.matvec(v, jv);
             })),
             time_derivative: None,
             split: Some(Split {
-                linear: Box::new(|_, x, y| Operator::apply(&self.diffusion, x, y)),
+                linear: Box::new(|_, x, y| self.diffusion.matvec(x, y)),
                 nonlinear: Box::new(|_, u, g| self.nonlinear(u, g)),
             }),
         }

@@ -57,7 +57,7 @@ impl Parabolic {
     }
 
     fn rhs(&self, t: f64, u: &[f64], du: &mut [f64]) {
-        Operator::apply(&self.laplacian, u, du);
+        self.laplacian.matvec(u, du);
         self.pointwise(t, u, du, |u, exact, growth, du| *du += source(u, exact, growth));
     }
 
@@ -119,11 +119,11 @@ impl Problem<f64> for Parabolic {
             rhs: Box::new(|t, u, du| self.rhs(t, u, du)),
             jacobian_product: Some(Box::new(move |_, u, v, jv| {
                 self.refresh(u, &mut jacobian);
-                Operator::apply(&jacobian, v, jv);
+                jacobian.matvec(v, jv);
             })),
             time_derivative: Some(Box::new(|t, u, ft| self.time_derivative(t, u, ft))),
             split: Some(Split {
-                linear: Box::new(|_, x, y| Operator::apply(&self.laplacian, x, y)),
+                linear: Box::new(|_, x, y| self.laplacian.matvec(x, y)),
                 nonlinear: Box::new(|t, u, g| self.nonlinear(t, u, g)),
             }),
         }

@@ -101,7 +101,7 @@ fn sweeps_equal_the_assembled_jacobian() {
                 *expected +=
                     row.iter().zip(v[i % nodes..].iter().step_by(nodes)).map(|(a, v)| a * v).sum::<f64>();
             }
-            assert_close(&written(n, |jv| jacobian.apply(&v, jv)), &expected, 1e-14, "cached");
+            assert_close(&written(n, |jv| jacobian.matvec(&v, jv)), &expected, 1e-14, "cached");
             assert_close(&written(n, |jv| system.jacobian_product(&u, &v, jv)), &expected, 1e-14, "direct");
             assert_eq!(system.sparsity().len(), matrix.nnz() + 2 * (n - nodes));
         }

@@ -27,7 +27,7 @@ fn an_operator_can_be_lent_or_chosen_at_run_time() {
     struct Decay;
 
     impl Operator<f64> for Decay {
-        fn apply(&self, x: &[f64], y: &mut [f64]) {
+        fn matvec(&self, x: &[f64], y: &mut [f64]) {
             y[0] = -2.0 * x[0];
         }
 

@@ -21,8 +21,8 @@ fn stepping_by_hand_gives_the_bits_of_a_solve() {
             assert_eq!(integration.stats().steps, steps + 1);
             assert!((t + integration.step_size().unwrap() - integration.time()).abs() < 1e-15);
         }
-        // A step beyond the end does nothing.
-        integration.step().unwrap();
+        // A step beyond the end is refused, so that no loop can spin, and changes nothing.
+        assert_eq!(integration.step().unwrap_err().error(), &Error::Finished);
         assert_eq!(integration.finish(), whole, "{scheme}, {engine}");
     }
 }

@@ -7,6 +7,7 @@ mod convergence;
 mod distributed;
 mod events;
 mod hard_cases;
+mod mistakes;
 mod modes;
 mod observed_orders;
 mod output;

@@ -93,6 +93,19 @@ fn every_adaptive_scheme_follows_the_tolerance() {
 }
 
 #[test]
+fn a_frozen_jacobian_does_not_blunt_an_estimate_by_eulers_method() {
+    let ode = phistep::Ode::new(|_, u: &[f64], du: &mut [f64]| du[0] = -u[0] * u[0]).autonomous();
+    for name in ["EtdRk2", "ExpRk2s2"] {
+        let [loose, tight] = [1e-5, 1e-11].map(|tolerance| {
+            let solution =
+                With::Auto.solver(method(name)).tolerance(tolerance).solve(&ode, (0.0, 1.0), &[1.0]);
+            (solution.unwrap().state()[0] - 0.5).abs() / tolerance
+        });
+        assert!(tight < 2.0 * loose && tight < 30.0, "{name}: {loose} and {tight}");
+    }
+}
+
+#[test]
 fn engine_errors_do_not_pile_up() {
     let runs = on_both_engines(&["Exprb43", "Exprb53", "Exprb54s4", "ExpRk6s16", "Peer4a"]);
     let faults =

@@ -69,7 +69,7 @@ fn iterations(problem: &Adr, targets: &mut Targets) -> Result<()> {
         let products = engine.products(&jacobian, T, &u, TOLERANCE)?;
         let mut least = || {
             for _ in 0..PASSES {
-                jacobian.apply(&q, &mut y);
+                jacobian.matvec(&q, &mut y);
                 black_box(Arch::new().dispatch(FusedPass { q: &q, y: &mut y, p: &mut p, weights }));
                 swap(&mut q, &mut y);
             }
@@ -106,7 +106,7 @@ fn sparse_product(problem: &Adr, targets: &mut Targets) -> Result<()> {
     let x = DVector::from_fn(csr.nrows(), |i, _| (i as f64).sin());
     let (mut y, mut expected) = (x.clone(), x.clone());
     let mut ours = || {
-        packed.apply(x.as_slice(), black_box(y.as_mut_slice()));
+        packed.matvec(x.as_slice(), black_box(y.as_mut_slice()));
         Ok(())
     };
     let mut theirs = || {

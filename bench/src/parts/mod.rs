@@ -36,7 +36,7 @@ impl Polynomial {
         let count = Cell::new(0);
         let counted = |x: &[f64], y: &mut [f64]| {
             count.set(count.get() + 1);
-            a.apply(x, y);
+            a.matvec(x, y);
         };
         self.exponential(&counted, t, u, tolerance)?;
         Ok(count.get())

@@ -61,8 +61,8 @@ fn size_cells<T: Scalar>(
 ) -> Outcome<[String; 8]> {
     let solution = with_jacobian(problem, Peer4a, tolerance)?;
     let stats = solution.stats();
-    let costly = stats.f_matvecs as f64 / stats.f_calls as f64;
-    let cheap = (stats.matvecs - stats.f_matvecs) as f64 / (stats.phi_calls - stats.f_calls) as f64;
+    let costly = stats.matvecs_on_f as f64 / stats.phi_calls_on_f as f64;
+    let cheap = (stats.matvecs - stats.matvecs_on_f) as f64 / (stats.phi_calls - stats.phi_calls_on_f) as f64;
     Ok([
         solution.state().len().to_string(),
         format!("{tolerance:e}"),

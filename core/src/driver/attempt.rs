@@ -34,6 +34,17 @@ impl<T: Number> Run<T> {
         budget: f64,
         estimate: bool,
     ) -> Result<(), Error> {
+        let outcome = self.run_scheme(task, h, budget, estimate);
+        self.machine.system.sentry.verdict(&task.ode.global).and(outcome)
+    }
+
+    fn run_scheme(
+        &mut self,
+        task: &Task<'_, '_, T>,
+        h: f64,
+        budget: f64,
+        estimate: bool,
+    ) -> Result<(), Error> {
         let stepper = &mut Stepper { machine: &mut self.machine, ode: task.ode };
         stepper.resize(h, task.layout.family == Family::Rosenbrock);
         stepper.machine.budget = budget;

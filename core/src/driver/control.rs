@@ -76,10 +76,13 @@ fn totals<T: Number>(vectors: [&[T]; 3], relative: f64, absolute: impl Fn(usize)
 }
 
 impl Controller {
-    pub fn new(scheme: &dyn Scheme, layout: &Layout<'_>, settings: &Settings) -> Self {
+    /// `linearised` says that the operator is the Jacobian.
+    pub fn new(scheme: &dyn Scheme, layout: &Layout<'_>, settings: &Settings, linearised: bool) -> Self {
         let peer = matches!(layout.family, Family::Peer { .. });
         let power = layout.estimate_order.map_or(layout.order, |order| order + 1).max(1);
-        let lag = f64::from(power.saturating_sub(layout.order)) / f64::from(layout.order.max(1));
+        // With the Jacobian, Euler's method has order two, and so has an estimate that rests on it.
+        let true_power = if linearised && !peer { power.max(3) } else { power };
+        let lag = f64::from(true_power.saturating_sub(layout.order)) / f64::from(layout.order.max(1));
         let relative = settings.relative();
         let [error_constant, estimate] = error_constants(scheme, layout);
         // An estimate of the scheme's own error may fall short of it.
@@ -131,12 +134,25 @@ impl Controller {
         }
     }
 
+    /// Forgets the steps so far.
+    pub fn restart(&mut self) {
+        (self.previous, self.rejected) = (None, false);
+    }
+
     /// The time in which the state changes by the fraction that an error of the tolerance suggests.
     /// `speed` is the norm of u′. Unlike the usual rule it ignores u″, which the φ-functions absorb.
-    pub fn first_step(&mut self, settings: &Settings, speed: f64) -> f64 {
-        (self.previous, self.rejected) = (None, false);
+    pub fn first_step(&self, settings: &Settings, speed: f64) -> f64 {
         let level = (settings.relative() * self.calibration).min(1e-2);
         level.powf(self.power.recip() - 1.0) / speed
+    }
+
+    /// The size that the curvature of f allows, if each further order gains what the second gains over
+    /// the first. NaN if the curvature is.
+    pub fn curved_step(&self, speed: f64, curvature: f64) -> f64 {
+        // The step whose second-order term is one tolerance, and the tolerances that it moves the state.
+        let euler = (6.0 / curvature).cbrt();
+        let reach = (speed * euler).max(1.0);
+        euler * reach.powf((0.5 - 1.5 / self.power).max(0.0))
     }
 
     /// The factor for the step size after a step of size `h` with this error.

@@ -103,7 +103,10 @@ impl<T: Number> Run<T> {
                 .scheme
                 .step(&mut Trace { stepper: Stepper { machine, ode: task.ode }, fused, source }, false);
             fused.record(fused.nodes.len(), source, machine.vectors.get(Var::NEXT));
-            fused.calls = [machine.stats.phi_calls - stats.phi_calls, machine.stats.f_calls - stats.f_calls];
+            fused.calls = [
+                machine.stats.phi_calls - stats.phi_calls,
+                machine.stats.phi_calls_on_f - stats.phi_calls_on_f,
+            ];
             (machine.stats, source) = (stats, source + 1);
         }
         machine.vectors.swap(Var::STATE, saved);
@@ -141,7 +144,7 @@ impl<T: Number> Run<T> {
         }
         machine.h = h;
         machine.stats.phi_calls += calls[0];
-        machine.stats.f_calls += calls[1];
+        machine.stats.phi_calls_on_f += calls[1];
     }
 
     /// Forms F, if fused steps have left it out. Returns whether they had.

@@ -11,8 +11,10 @@ mod control;
 mod dense;
 mod differences;
 mod events;
+mod first_step;
 mod fixed;
 mod fused;
+mod jacobian_check;
 mod link;
 mod peer;
 mod probe;
@@ -29,6 +31,7 @@ use control::Controller;
 use events::Watch;
 use fused::Fused;
 use stepper::{Machine, Stepper};
+use system::Split;
 use vectors::Var;
 
 /// What is being solved, and how.
@@ -144,7 +147,8 @@ impl<T: Number> Run<T> {
         }
         machine.system.start(ode, layout.family == Family::Rosenbrock, u0.len())?;
         machine.system.differences.start(settings, machine.system.facts.global_dim);
-        self.controller = Controller::new(task.scheme, layout, settings);
+        self.controller =
+            Controller::new(task.scheme, layout, settings, machine.system.split != Split::Linear);
         (self.next_verdict, self.fused.h, self.lacks_f, self.was_fused) = (0, None, false, false);
         if span.0 == span.1 || machine.system.facts.global_dim == 0 {
             (machine.t, self.termination) = (span.1, Some(Termination::Completed));
@@ -155,6 +159,7 @@ impl<T: Number> Run<T> {
         self.size = f64::INFINITY;
         self.start_segment(task)?;
         self.linearise(task)?;
+        self.check_jacobian(task)?;
         self.machine.engines.start(&self.machine.system, &settings.engine)
     }
 
@@ -177,6 +182,7 @@ impl<T: Number> Run<T> {
         (self.previous_h, self.is_linearised) = (None, false);
 
         Stepper { machine: &mut self.machine, ode }.evaluate_end(t, false);
+        self.machine.system.sentry.verdict(&ode.global)?;
         let [f, u] = [Var::F, Var::STATE].map(|var| self.machine.vectors.get(var));
         if !ode.global.norm(f).is_finite() {
             return Err(Error::NonFinite { quantity: "the right-hand side" });
@@ -185,20 +191,12 @@ impl<T: Number> Run<T> {
             self.controller.measure(settings, [f, u, u], self.machine.system.facts.global_dim, &ode.global);
         (self.rms, self.weight, self.least_weight) = (measure.rms, measure.weight, measure.least_weight);
         let length = (self.span.1 - self.span.0).abs();
-        // A state at rest says nothing of a forcing, or of events, that may be about to start.
-        let cautious = length
-            * if self.watch.is_active() {
-                1e-3
-            } else if ode.autonomous {
-                0.1
-            } else {
-                0.01
-            };
-        let guess = self.controller.first_step(settings, measure.error).min(cautious).max(1e-12 * length);
+        self.controller.restart();
         self.size = match &settings.stepping {
-            Stepping::Adaptive => {
-                settings.first_step.filter(|_| t == self.span.0).unwrap_or(guess.min(self.size))
-            }
+            Stepping::Adaptive => match settings.first_step {
+                Some(size) if t == self.span.0 => size,
+                _ => self.guess_step(task, measure.error),
+            },
             Stepping::Equal(count) => length / *count as f64,
             Stepping::Mesh(times) => length / (times.len() + 1) as f64,
         };
@@ -220,10 +218,10 @@ impl<T: Number> Run<T> {
         (self.links, self.is_linearised, self.has_old_defects) = (None, false, false);
     }
 
-    /// Takes one step, unless the solve has ended. An error ends it, at the last good state.
+    /// Takes one step. An error ends the solve, at the last good state.
     pub fn step(&mut self, task: &Task<'_, '_, T>) -> Result<(), Error> {
         if self.termination.is_some() {
-            return Ok(());
+            return Err(Error::Finished);
         }
         self.try_step(task).inspect_err(|_| self.termination = Some(Termination::Failed))
     }

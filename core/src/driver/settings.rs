@@ -40,10 +40,13 @@ fn positive(name: &'static str, value: Option<f64>) -> Result<(), Error> {
     }
 }
 
-/// Whether `times` lead from the start of the span to its end.
-fn ordered(times: &[f64], (start, end): (f64, f64), strictly: bool) -> bool {
+/// The first two neighbours that are out of order, on the way from the start of the span through `times`
+/// to its end.
+fn disorder(times: &[f64], (start, end): (f64, f64), strictly: bool) -> Option<(f64, f64)> {
     let path = || [start].into_iter().chain(times.iter().copied()).chain([end]);
-    path().zip(path().skip(1)).all(|(a, b)| (if end < start { a > b } else { a < b }) || !strictly && a == b)
+    path()
+        .zip(path().skip(1))
+        .find(|(a, b)| !((if end < start { a > b } else { a < b }) || !strictly && a == b))
 }
 
 impl Settings {
@@ -52,13 +55,13 @@ impl Settings {
     }
 
     pub fn relative(&self) -> f64 {
-        self.relative.or(self.tolerance).or(self.absolute).unwrap_or(DEFAULT_TOLERANCE)
+        self.relative.or(self.tolerance).unwrap_or(DEFAULT_TOLERANCE)
     }
 
     pub fn absolute(&self, component: usize) -> f64 {
         match &self.absolute_each {
             Some(each) => each[component],
-            None => self.absolute.or(self.tolerance).or(self.relative).unwrap_or(DEFAULT_TOLERANCE),
+            None => self.absolute.or(self.tolerance).unwrap_or(DEFAULT_TOLERANCE),
         }
     }
 
@@ -95,8 +98,10 @@ impl Settings {
             ("absolute_tolerances", format!("there are {}, but `u0` has {} components", each.len(), u0.len()))
         } else if matches!(self.stepping, Stepping::Equal(0)) {
             ("steps", "there must be at least one".into())
-        } else if matches!(&self.stepping, Stepping::Mesh(times) if !ordered(times, span, true)) {
-            ("mesh", "the times must lie strictly inside the span, in the order of the solve".into())
+        } else if let Stepping::Mesh(times) = &self.stepping
+            && let Some((a, b)) = disorder(times, span, true)
+        {
+            ("mesh", format!("the times must lie strictly inside the span, in order, but {b} follows {a}"))
         } else if has_tolerance && !self.is_adaptive() {
             let reason = "fixed steps cannot promise a tolerance; set one or the other (the engine has a `tolerance` of its own)";
             ("steps", reason.into())
@@ -104,8 +109,11 @@ impl Settings {
             ("max_steps", "it must be at least 1".into())
         } else if self.min_step.zip(self.max_step).is_some_and(|(min, max)| min > max) {
             ("min_step", "it must not exceed `max_step`".into())
-        } else if !ordered(&self.output_times, span, false) {
-            ("output_at", "the times must lie in the span, in the order of the solve".into())
+        } else if let Some((a, b)) = disorder(&self.output_times, span, false) {
+            (
+                "output_at",
+                format!("the times must lie in the span, in the order of the solve, but {b} follows {a}"),
+            )
         } else if breakpoints.iter().any(|t| t.is_nan()) {
             ("breakpoints", "one of them is NaN".into())
         } else if self.is_adaptive()

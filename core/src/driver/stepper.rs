@@ -135,8 +135,8 @@ impl<T: Number> Stepper<'_, '_, T> {
         let stats = &mut self.machine.stats;
         stats.phi_calls += 1;
         if chain.contains(&Some(Var::F)) {
-            stats.f_calls += 1;
-            stats.f_matvecs += stats.matvecs - before;
+            stats.phi_calls_on_f += 1;
+            stats.matvecs_on_f += stats.matvecs - before;
         }
         outcome
     }

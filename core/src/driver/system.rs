@@ -5,6 +5,7 @@ use crate::engine::Facts;
 use crate::kernels::{self, Base};
 use crate::ode::Jacobian;
 use crate::operator::{Prepared, Storage};
+use crate::sentry::{Sentry, Writer};
 use crate::{Error, Number, Ode};
 
 /// Where T comes from.
@@ -34,6 +35,7 @@ pub struct System<T> {
     pub balanced: bool,
     pub weights: Vec<f64>,
     pub rhs_evals: usize,
+    pub sentry: Sentry,
     linear: Prepared<T>,
     jacobian: Prepared<T>,
     scratch: Vec<T>,
@@ -69,7 +71,7 @@ impl<T: Number> System<T> {
             Jacobian::Differences => Split::Differences,
             _ => Split::Exact,
         };
-        self.balanced = false;
+        (self.balanced, self.sentry) = (false, Sentry::default());
         self.uses_g = ode.linear.is_some() && self.split != Split::Exact;
         let stored = matches!(&callbacks.jacobian, Jacobian::Operator(j) if !matches!(j.operator().storage(), Storage::Hidden));
         self.real_linear = T::COMPLEX && self.split != Split::Linear && !stored;
@@ -87,28 +89,44 @@ impl<T: Number> System<T> {
     /// The function whose differences the scheme takes: g or f.
     #[inline]
     pub fn evaluate(&mut self, ode: &Ode<'_, T>, t: f64, u: &[T], out: &mut [T]) {
-        let (t, callbacks) = (self.inside(t), &mut *ode.callbacks.borrow_mut());
+        if ode.linear.is_none() || self.uses_g {
+            return self.evaluate_g(ode, t, u, out);
+        }
+        if let Some(fused) = &mut ode.callbacks.borrow_mut().fused {
+            let t = self.inside(t);
+            self.rhs_evals += 1;
+            return self.sentry.watch(Writer::Whole, out, |out| fused(t, u, out));
+        }
+        self.evaluate_g(ode, t, u, out);
+        let mut product = std::mem::take(&mut self.scratch);
+        product.resize(u.len(), T::ZERO);
+        self.multiply_linear(ode, u, &mut product);
+        kernels::combine(out, 1.0, &[(T::ONE, &product)]);
+        self.scratch = product;
+    }
+
+    /// g, or f if there is no linear part.
+    #[inline]
+    pub fn evaluate_g(&mut self, ode: &Ode<'_, T>, t: f64, u: &[T], out: &mut [T]) {
+        let (t, function) = (self.inside(t), &mut ode.callbacks.borrow_mut().function);
         self.rhs_evals += 1;
-        match (&ode.linear, &mut callbacks.fused) {
-            (Some(_), Some(fused)) if !self.uses_g => fused(t, u, out),
-            (Some(a), None) if !self.uses_g => {
-                (callbacks.function)(t, u, out);
-                self.scratch.resize(u.len(), T::ZERO);
-                self.linear.apply(&**a, u, &mut self.scratch);
-                kernels::combine(out, 1.0, &[(T::ONE, &self.scratch)]);
-            }
-            _ => (callbacks.function)(t, u, out),
+        self.sentry.watch(Writer::Function, out, |out| function(t, u, out));
+    }
+
+    /// `y = A x`, if there is a linear part.
+    pub fn multiply_linear(&mut self, ode: &Ode<'_, T>, x: &[T], y: &mut [T]) {
+        if let Some(a) = &ode.linear {
+            self.sentry.watch(Writer::Linear, y, |y| self.linear.apply(&**a, x, y));
         }
     }
 
     /// `f = A u + g`.
     #[inline]
-    pub fn add_linear(&self, ode: &Ode<'_, T>, u: &[T], g: &[T], f: &mut [T]) {
-        let Some(a) = &ode.linear else { return };
-        if let Some(diagonal) = self.linear.diagonal(&**a) {
+    pub fn add_linear(&mut self, ode: &Ode<'_, T>, u: &[T], g: &[T], f: &mut [T]) {
+        if let Some(diagonal) = ode.linear.as_ref().and_then(|a| self.linear.diagonal(&**a)) {
             return kernels::hadamard(f, Base::Other(g), &[[diagonal, u]]);
         }
-        self.linear.apply(&**a, u, f);
+        self.multiply_linear(ode, u, f);
         kernels::combine(f, 1.0, &[(T::ONE, g)]);
     }
 
@@ -147,9 +165,9 @@ impl<T: Number> System<T> {
 
     /// `y = T x`; or, unless `whole`, the derivative of [`evaluate`](Self::evaluate) times x.
     pub fn multiply(&mut self, ode: &Ode<'_, T>, at: Point<'_, T>, whole: bool, x: &[T], y: &mut [T]) {
-        let linear = ode.linear.as_ref().filter(|_| whole && self.uses_g);
-        if let Some(a) = linear {
-            self.linear.apply(&**a, x, y);
+        let with_linear = whole && self.uses_g;
+        if with_linear {
+            self.multiply_linear(ode, x, y);
         }
         if self.split == Split::Linear {
             return;
@@ -157,14 +175,16 @@ impl<T: Number> System<T> {
         let t = self.inside(at.t);
         let callbacks = &mut *ode.callbacks.borrow_mut();
         match &mut callbacks.jacobian {
-            Jacobian::Product(product) => product(t, at.u, x, y),
-            Jacobian::Operator(jacobian) => self.jacobian.apply(jacobian.operator(), x, y),
+            Jacobian::Product(product) => self.sentry.watch(Writer::Jacobian, y, |y| product(t, at.u, x, y)),
+            Jacobian::Operator(jacobian) => {
+                self.sentry.watch(Writer::Jacobian, y, |y| self.jacobian.apply(jacobian.operator(), x, y))
+            }
             Jacobian::Differences => {
                 let mut f = |u: &[T], out: &mut [T]| {
                     self.rhs_evals += 1;
                     (callbacks.function)(t, u, out);
                 };
-                let keep = f64::from(linear.is_some());
+                let keep = f64::from(with_linear);
                 self.differences.product(&mut f, (at.u, at.value), x, (keep, y), &ode.global);
             }
         }
@@ -191,7 +211,7 @@ impl<T: Number> System<T> {
     ) -> bool {
         let t = self.inside(at.t);
         if let Some(derivative) = &mut ode.callbacks.borrow_mut().time_derivative {
-            derivative(t, at.u, ft);
+            self.sentry.watch(Writer::TimeDerivative, ft, |ft| derivative(t, at.u, ft));
             kernels::combine(ft, h, &[]);
             return true;
         }

@@ -5,6 +5,7 @@ use crate::global::Global;
 use crate::kernels::{self, Base};
 use crate::operator::Prepared;
 use crate::phi::inverse_factorial;
+use crate::sentry::{Sentry, Writer};
 use crate::{Error, Number, Operator, Scalar, Term};
 use std::fmt;
 
@@ -154,9 +155,7 @@ impl<T: Number> Evaluator<T> {
         };
 
         let mut results = vec![vec![T::ZERO; dim]; outputs.len()];
-        let mut product = |x: &[T], y: &mut [T]| self.prepared.apply(a, x, y);
-        let diagonal = self.prepared.diagonal(a);
-        let mut linear = Linear::new(&mut product, diagonal, &facts, &global);
+        let (mut sentry, diagonal) = (Sentry::default(), self.prepared.diagonal(a));
         let tolerance = self.config.tolerance();
         let mut relative = 0.5 * tolerance.min(0.1);
         // An engine knows the size of a result only roughly, so check afterwards and repeat if need be.
@@ -172,9 +171,12 @@ impl<T: Number> Evaluator<T> {
                 .collect();
             let tolerance_now = Tolerance { absolute: 0.1 * f64::EPSILON, relative };
             let call = Call { h, factor: 1.0, chain: &chain, tolerance: tolerance_now };
-            let outcome = self.engines.engine().act(&mut linear, &call, &mut targets);
-            self.matvecs = linear.products;
-            outcome?;
+            let product =
+                &mut |x: &[T], y: &mut [T]| sentry.watch(Writer::Linear, y, |y| self.prepared.apply(a, x, y));
+            let linear = Linear { products: self.matvecs, ..Linear::new(product, diagonal, &facts, &global) };
+            let (outcome, products) = self.engines.act(linear, &call, &mut targets);
+            self.matvecs = products;
+            sentry.verdict(&global).and(outcome)?;
             let (mut excess, mut estimate) = (0.0_f64, 0.0_f64);
             for target in &targets {
                 let size = global.norm(target.out);

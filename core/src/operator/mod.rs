@@ -17,15 +17,19 @@ use nalgebra_sparse::{CscMatrix, CsrMatrix};
 /// A square linear operator A.
 ///
 /// nalgebra's `DMatrix`, `CsrMatrix` and `CscMatrix`, [`DiagonalMatrix`], [`SparseMatrix`], references
-/// to these, and closures `|x: &[T], y: &mut [T]|` are operators. Your own type needs only `apply`.
+/// to these, and closures `|x: &[T], y: &mut [T]|` are operators. Your own type needs only `matvec`.
 /// To lend it, or to choose an operator at run time, pass `&dyn Operator<T>` or a `Box` of one.
+#[diagnostic::on_unimplemented(
+    note = "an operator is a matrix of the state's number type, a closure `|x: &[T], y: &mut [T]|` that keeps \
+            any scratch space in a `RefCell`, or a type with `impl Operator`; lend that as `&dyn Operator<T>`"
+)]
 pub trait Operator<T: Scalar> {
     /// Overwrites `y` with A `x`. What `y` held before is unspecified.
     ///
     /// # Panics
     ///
     /// Stored matrices panic if a length does not fit. Solves and actions check the lengths first.
-    fn apply(&self, x: &[T], y: &mut [T]);
+    fn matvec(&self, x: &[T], y: &mut [T]);
 
     /// The length of the vectors, if known. Other lengths are then refused with an error.
     fn dim(&self) -> Option<usize> {
@@ -59,7 +63,7 @@ pub enum Storage<'a, T> {
 }
 
 impl<T: Scalar, F: Fn(&[T], &mut [T])> Operator<T> for F {
-    fn apply(&self, x: &[T], y: &mut [T]) {
+    fn matvec(&self, x: &[T], y: &mut [T]) {
         self(x, y);
     }
 }

@@ -74,7 +74,7 @@ impl<T: Number> Prepared<T> {
 
     /// The product with the operator last examined.
     pub fn apply(&self, operator: &dyn Operator<T>, x: &[T], y: &mut [T]) {
-        if self.is_packed { self.packed.multiply(x, y) } else { operator.apply(x, y) }
+        if self.is_packed { self.packed.multiply(x, y) } else { operator.matvec(x, y) }
     }
 
     pub fn diagonal<'a>(&self, operator: &'a dyn Operator<T>) -> Option<&'a [T]> {

@@ -179,7 +179,7 @@ impl<T: Scalar> TryFrom<&CscMatrix<T>> for SparseMatrix<T> {
 }
 
 impl<T: Scalar> Operator<T> for SparseMatrix<T> {
-    fn apply(&self, x: &[T], y: &mut [T]) {
+    fn matvec(&self, x: &[T], y: &mut [T]) {
         T::backend().apply_sparse(self, x, y);
     }
 

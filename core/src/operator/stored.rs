@@ -76,7 +76,7 @@ impl<T: Number> Storage<'_, T> {
 macro_rules! stored_operator {
     ($matrix:ident, |$this:ident| $storage:expr) => {
         impl<T: Scalar> Operator<T> for $matrix<T> {
-            fn apply(&self, x: &[T], y: &mut [T]) {
+            fn matvec(&self, x: &[T], y: &mut [T]) {
                 T::backend().apply_stored(&self.storage(), x, y);
             }
 
@@ -101,8 +101,8 @@ stored_operator!(CscMatrix, |a| Storage::Csc(a));
 macro_rules! by_reference {
     ($($pointer:ty),*) => {$(
         impl<T: Scalar> Operator<T> for $pointer {
-            fn apply(&self, x: &[T], y: &mut [T]) {
-                Operator::apply(&**self, x, y);
+            fn matvec(&self, x: &[T], y: &mut [T]) {
+                Operator::matvec(&**self, x, y);
             }
 
             fn dim(&self) -> Option<usize> {

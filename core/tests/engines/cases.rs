@@ -150,7 +150,7 @@ fn every_form_of_an_operator_gives_the_same_answer() {
             action.apply(&CscMatrix::from(&a), 1.0, &[&v, &v]),
             action.apply(&DMatrix::from(&a), 1.0, &[&v, &v]),
             action.apply(&SparseMatrix::try_from(&a).unwrap(), 1.0, &[&v, &v]),
-            action.apply(&|x: &[f64], y: &mut [f64]| a.apply(x, y), 1.0, &[&v, &v]),
+            action.apply(&|x: &[f64], y: &mut [f64]| a.matvec(x, y), 1.0, &[&v, &v]),
         ];
         results.into_iter().for_each(|w| assert!(relative_error(&w.unwrap(), &exact) < 1e-10, "{action:?}"));
     }

@@ -80,7 +80,7 @@ fn packed_products_match_nalgebra() {
         let packed = [SparseMatrix::try_from(&rows).unwrap(), SparseMatrix::try_from(&columns).unwrap()];
         for a in [&rows as &dyn Operator<f64>, &columns, &packed[0], &packed[1]] {
             let mut y = vec![f64::NAN; n];
-            a.apply(&x, &mut y);
+            a.matvec(&x, &mut y);
             assert!(relative_error(&y, exact.as_slice()) < 1e-14);
         }
         assert_eq!(packed[0].is_hermitian(), n == 1);

@@ -136,7 +136,7 @@ fn check_operator<T: Scalar + ComplexField>(
         let (name, mut action) = engine::<T>(random, tolerance);
         let (sums, outcome) = match random.below(3) {
             _ if 4 * sparse.nnz() > n * n => call(&mut action, &dense, t, &states, random),
-            0 => call(&mut action, &|x: &[T], y: &mut [T]| sparse.apply(x, y), t, &states, random),
+            0 => call(&mut action, &|x: &[T], y: &mut [T]| sparse.matvec(x, y), t, &states, random),
             _ => call(&mut action, &sparse, t, &states, random),
         };
         let label = format!(

@@ -144,7 +144,7 @@ impl ReactionDiffusion {
                 .as_ref()
                 .map(|_| -> Function<f64> { Box::new(|_, _, ft| ft.fill(0.0)) }),
             split: self.is_semilinear().then(|| Split {
-                linear: Box::new(|_, x, y| Transport(self).apply(x, y)),
+                linear: Box::new(|_, x, y| Transport(self).matvec(x, y)),
                 nonlinear: Box::new(|t, u, g| self.nonlinear(t, u, g)),
             }),
         }
@@ -159,7 +159,7 @@ impl ReactionDiffusion {
 struct Transport<'a>(&'a ReactionDiffusion);
 
 impl Operator<f64> for Transport<'_> {
-    fn apply(&self, x: &[f64], y: &mut [f64]) {
+    fn matvec(&self, x: &[f64], y: &mut [f64]) {
         self.0.kernels.transport(&self.0.stencil, x, y);
     }
 
@@ -192,7 +192,7 @@ impl GridJacobian<'_> {
 }
 
 impl Operator<f64> for GridJacobian<'_> {
-    fn apply(&self, x: &[f64], y: &mut [f64]) {
+    fn matvec(&self, x: &[f64], y: &mut [f64]) {
         self.system.kernels.product_from_coefficients(&self.system.stencil, &self.coefficients, x, y);
     }
 

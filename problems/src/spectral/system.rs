@@ -163,11 +163,11 @@ impl<N: Pointwise> Spectral<N> {
             rhs: Box::new(self.function(true)),
             jacobian_product: Some(Box::new(move |t, u, v, jv| {
                 jacobian.refresh(t, u);
-                jacobian.apply(v, jv);
+                jacobian.matvec(v, jv);
             })),
             time_derivative: self.time_derivative(),
             split: Some(Split {
-                linear: Box::new(move |_, x, y| linear.apply(x, y)),
+                linear: Box::new(move |_, x, y| linear.matvec(x, y)),
                 nonlinear: Box::new(self.function(false)),
             }),
         }
@@ -206,7 +206,7 @@ impl<N> Jacobian<'_, N> {
 }
 
 impl<N: Pointwise> Operator<Complex64> for Jacobian<'_, N> {
-    fn apply(&self, x: &[Complex64], y: &mut [Complex64]) {
+    fn matvec(&self, x: &[Complex64], y: &mut [Complex64]) {
         let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
         self.system
             .transform(x, y, &mut scratch, true, |v| self.system.term.differentiate(self.t, &self.values, v));
