@@ -14,23 +14,29 @@ pub fn timed<R>(work: impl FnOnce() -> R) -> (f64, R) {
     (start.elapsed().as_secs_f64(), result)
 }
 
-/// The shortest time of each piece of work, over rounds that fill about `seconds`. They take turns,
-/// so that a slow spell of the machine falls on all of them.
-pub fn fastest<const N: usize>(
+/// The typical time of each piece of work, over rounds that fill about `seconds`. A shared machine
+/// changes its speed from moment to moment, so the pieces take turns, and each is compared with the
+/// first within a round: the result is the first's median time, times the median of those ratios.
+pub fn typical<const N: usize>(
     seconds: f64,
     mut works: [&mut dyn FnMut() -> Result<()>; N],
 ) -> Result<[f64; N]> {
-    let (start, mut best, mut rounds) = (Instant::now(), [f64::INFINITY; N], 0);
+    let (start, mut rounds) = (Instant::now(), Vec::new());
     // Three rounds, unless the work is so long that one measures it well.
-    while start.elapsed().as_secs_f64() < if rounds < 3 { seconds.max(2.0) } else { seconds } {
-        for (best, work) in best.iter_mut().zip(&mut works) {
-            let (time, result) = timed(work);
-            result?;
-            *best = best.min(time);
+    while start.elapsed().as_secs_f64() < if rounds.len() < 3 { seconds.max(2.0) } else { seconds } {
+        let mut times = [0.0; N];
+        for (time, work) in times.iter_mut().zip(&mut works) {
+            let (seconds, result) = timed(work);
+            *time = result.map(|()| seconds)?;
         }
-        rounds += 1;
+        rounds.push(times);
     }
-    Ok(best)
+    let median = |of: &dyn Fn(&[f64; N]) -> f64| {
+        let mut values: Vec<f64> = rounds.iter().map(of).collect();
+        values.sort_by(f64::total_cmp);
+        values[values.len() / 2]
+    };
+    Ok(std::array::from_fn(|i| median(&|times| times[0]) * median(&|times| times[i] / times[0])))
 }
 
 /// The relative 2-norm of a difference.

@@ -34,7 +34,10 @@ fn two_integrations_of_one_problem_can_take_turns() {
     let alone = solvers.each_mut().map(|solver| solver.solve(&ode, SPAN, &u0).unwrap());
     let mut integrations = solvers.each_mut().map(|solver| solver.start(&ode, SPAN, &u0).unwrap());
     while integrations.iter().any(|integration| !integration.is_finished()) {
-        integrations.iter_mut().for_each(|integration| integration.step().unwrap());
+        integrations
+            .iter_mut()
+            .filter(|integration| !integration.is_finished())
+            .for_each(|integration| integration.step().unwrap());
     }
     assert_eq!(integrations.map(|integration| integration.finish()), alone);
 }

@@ -36,7 +36,7 @@ fn work_counts_stay_where_they_are() {
         ("adr", "Exprb54s4", With::Auto, 1e-7, 1420),
         ("adr", "Exprb53", With::Auto, 1e-5, 710),
         ("adr", "Exprb53", With::Auto, 1e-7, 1100),
-        ("adr-reactive", "Exprb53", With::Auto, 1e-5, 1980),
+        ("adr-reactive", "Exprb53", With::Auto, 1e-5, 1820),
         ("adr-advective", "Exprb53", With::Auto, 1e-7, 680),
         ("brusselator", "Exprb53", With::Auto, 1e-7, 2140),
         ("combustion", "Exprb53", With::Auto, 1e-4, 1220),

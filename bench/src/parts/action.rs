@@ -4,7 +4,7 @@ use phistep_problems::{Adr, AdrSettings, Problem};
 
 use super::Polynomial;
 use crate::page::{Goal, Page, Targets, duration};
-use crate::support::{Result, fastest, output, python, read_numbers, relative_error, scratch, write_numbers};
+use crate::support::{Result, output, python, read_numbers, relative_error, scratch, typical, write_numbers};
 
 const T: f64 = 0.3;
 
@@ -31,7 +31,7 @@ fn against_scipy(targets: &mut Targets) -> Result<()> {
     for engine in Polynomial::BOTH {
         let mut found = Vec::new();
         let [ours] =
-            fastest(0.3, [&mut || engine.exponential(&a, T, &u, TOLERANCE).map(|result| found = result)])?;
+            typical(0.3, [&mut || engine.exponential(&a, T, &u, TOLERANCE).map(|result| found = result)])?;
         let error = relative_error(&found, &expected);
         if error > 10.0 * TOLERANCE || error.is_nan() {
             return Err(format!("{engine:?} differs from SciPy by {error:.1e}").into());

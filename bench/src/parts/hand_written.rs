@@ -2,7 +2,6 @@
 
 use phistep::__private::{Family, Layout, Output, Slot, Step, Term};
 use phistep::{Complex64, Error, Scheme};
-use phistep_problems::Function;
 use pulp::Arch;
 
 /// Exprb43 on the same engines as the generated stepper: one call for each of F, D₂ and D₃.
@@ -59,7 +58,7 @@ fn phis(z: f64) -> [f64; 3] {
 /// Cox and Matthews' scheme for a real diagonal A, with no library at all: four fused passes a step.
 pub fn etdrk4(
     diagonal: &[Complex64],
-    g: &mut Function<'_, Complex64>,
+    g: impl Fn(f64, &[Complex64], &mut [Complex64]),
     u0: &[Complex64],
     end: f64,
     steps: usize,

@@ -11,7 +11,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::Polynomial;
 use crate::page::{Goal, Page, Targets, duration};
-use crate::support::{Result, fastest, relative_error};
+use crate::support::{Result, relative_error, typical};
 
 pub fn run(page: &Page) -> Result<()> {
     let problem = Adr::new();
@@ -79,7 +79,7 @@ fn iterations(problem: &Adr, targets: &mut Targets) -> Result<()> {
             Polynomial::Leja => Action::new(Leja::new().tolerance(TOLERANCE)),
             Polynomial::Krylov => Action::new(Krylov::new().tolerance(TOLERANCE)),
         };
-        let [action, fresh, passes] = fastest(
+        let [action, fresh, passes] = typical(
             1.5,
             [
                 &mut || Ok(kept.apply(&jacobian, T, &[&u]).map(drop)?),
@@ -114,7 +114,7 @@ fn sparse_product(problem: &Adr, targets: &mut Targets) -> Result<()> {
         Ok(())
     };
     // Not in turns: an engine multiplies by one matrix many times, and finds it in the cache.
-    let ([ours], [theirs]) = (fastest(0.3, [&mut ours])?, fastest(0.3, [&mut theirs])?);
+    let ([ours], [theirs]) = (typical(0.3, [&mut ours])?, typical(0.3, [&mut theirs])?);
     assert!(relative_error(y.as_slice(), expected.as_slice()) < 1e-14, "the two products differ");
     let from = format!("{} against {}", duration(ours), duration(theirs));
     targets.row("Speed of a sparse product over nalgebra-sparse", theirs / ours, Goal::AtLeast(1.5), &from);

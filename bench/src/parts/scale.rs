@@ -10,7 +10,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::heap;
 use crate::page::{Goal, Page, Targets, duration};
-use crate::support::{Result, fastest, timed};
+use crate::support::{Result, timed, typical};
 
 const TOLERANCE: f64 = 1e-4;
 
@@ -78,5 +78,5 @@ fn triad(pool: &ThreadPool, n: usize) -> Result<f64> {
         }
         Ok(())
     };
-    Ok(pool.install(|| fastest(0.5, [&mut passes]))?[0])
+    Ok(pool.install(|| typical(0.5, [&mut passes]))?[0])
 }

@@ -1,14 +1,15 @@
 //! Generated steppers against rkstiff, their own evaluations, and steppers written by hand.
 
+use std::cell::RefCell;
 use std::hint::black_box;
 
-use phistep::Solver;
 use phistep::methods::{EtdRk4, Exprb43};
+use phistep::{Complex64, DiagonalMatrix, Ode, Solver};
 use phistep_problems::{Adr, KuramotoSivashinsky, Problem};
 
 use super::hand_written;
 use crate::page::{Goal, Page, Targets, duration};
-use crate::support::{Result, fastest, output, python, relative_error};
+use crate::support::{Result, output, python, relative_error, typical};
 
 pub fn run(page: &Page) -> Result<()> {
     let mut targets = Targets::new();
@@ -22,11 +23,13 @@ pub fn run(page: &Page) -> Result<()> {
 fn spectral(modes: usize, targets: &mut Targets) -> Result<()> {
     const STEPS: usize = 2000;
     let problem = KuramotoSivashinsky::with_size(modes)?;
-    let (ode, span, u0) = (problem.ode(), problem.span(), problem.initial_state());
-    let nonlinear = || problem.equations().split.map(|split| split.nonlinear).ok_or("no nonlinear part");
-    let (mut g, mut g_by_hand, mut result) = (nonlinear()?, nonlinear()?, u0.clone());
+    let (span, u0, mut result) = (problem.span(), problem.initial_state(), problem.initial_state());
+    // One g for all, since where its scratch space happens to lie changes its time by a tenth.
+    let shared = RefCell::new(problem.equations().split.ok_or("no nonlinear part")?.nonlinear);
+    let g = |t: f64, u: &[Complex64], g: &mut [Complex64]| shared.borrow_mut()(t, u, g);
+    let ode = Ode::semilinear(DiagonalMatrix::new(problem.linear_part()), g);
     let generated = || Solver::new(EtdRk4).steps(STEPS).solve(&ode, span, &u0);
-    let mut by_hand = || hand_written::etdrk4(problem.linear_part(), &mut g_by_hand, &u0, span.1, STEPS);
+    let by_hand = || hand_written::etdrk4(problem.linear_part(), g, &u0, span.1, STEPS);
 
     let printed = output(python("etd4.py").args([modes, STEPS].map(|number| number.to_string())))?;
     let [version, theirs, their_rms] = printed.split_whitespace().collect::<Vec<_>>()[..] else {
@@ -45,7 +48,7 @@ fn spectral(modes: usize, targets: &mut Targets) -> Result<()> {
         black_box(by_hand());
         Ok(())
     };
-    let times = fastest(1.0, [&mut || Ok(generated().map(drop)?), &mut evaluations, &mut by_hand])?;
+    let times = typical(5.0, [&mut || Ok(generated().map(drop)?), &mut evaluations, &mut by_hand])?;
     let [ours, evaluations, by_hand] = times.map(|seconds| seconds / STEPS as f64);
     let against = |other: f64| format!("{} against {} a step", duration(ours), duration(other));
     let from = format!("{} (rkstiff {version})", against(theirs));
@@ -78,7 +81,7 @@ fn rosenbrock(targets: &mut Targets) -> Result<()> {
     let by_hand = || Solver::new(hand_written::Exprb43).tolerance(TOLERANCE).solve(&ode, span, &u0);
     assert!(relative_error(generated()?.state(), by_hand()?.state()) < TOLERANCE, "the two Exprb43 differ");
     let [ours, by_hand] =
-        fastest(2.0, [&mut || Ok(generated().map(drop)?), &mut || Ok(by_hand().map(drop)?)])?;
+        typical(2.0, [&mut || Ok(generated().map(drop)?), &mut || Ok(by_hand().map(drop)?)])?;
     let from = format!("{} against {}", duration(ours), duration(by_hand));
     targets.row(
         "Exprb43 on `adr`: time over a stepper written by hand",

@@ -125,7 +125,11 @@ impl System for ForPeers<'_> {
     }
 
     fn jacobian_product(&self, u: &[f64], v: &[f64], jv: &mut [f64]) {
-        if self.caches { self.jacobian.borrow().matvec(v, jv) } else { self.system.jacobian_product(u, v, jv) }
+        if self.caches {
+            self.jacobian.borrow().matvec(v, jv)
+        } else {
+            self.system.jacobian_product(u, v, jv)
+        }
     }
 
     fn reaction_blocks(&self, u: &[f64], visit: &mut dyn FnMut([[f64; 2]; 2])) {

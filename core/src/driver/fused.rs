@@ -3,18 +3,20 @@
 //! Each stage is then Σ table ∘ vector, over u and the values of g so far. The tables are read off the
 //! stepper once, by running it on vectors of ones, and the engine is not called again.
 
-use super::stepper::Stepper;
+use super::stepper::{Machine, Stepper};
 use super::vectors::Var;
 use super::{Run, Task};
 use crate::kernels::{self, Base, as_reals, as_reals_mut};
 use crate::scheme::{Output, Slot, Step};
 use crate::{Error, Number};
 use num_complex::Complex64;
-use smallvec::SmallVec;
 
 /// Fewer steps do not repay the tables, and longer vectors would make them a burden on memory.
 pub const MIN_STEPS: usize = 32;
 pub const MAX_DIM: usize = 1 << 18;
+
+/// The most tables that one pass reads.
+const PASS: usize = 5;
 
 /// Source 0 is u, source 1 is g(u), and source 2 + j is g at stage j.
 fn source(index: usize) -> Var {
@@ -43,9 +45,26 @@ pub struct Fused<T> {
 impl<T: Number> Fused<T> {
     fn record(&mut self, row: usize, source: usize, table: &[T]) {
         if table.iter().any(|entry| *entry != T::ZERO) {
-            self.entries.push([row, source, self.values.len()]);
-            self.values.extend_from_slice(table);
+            // Equal tables are kept once, so that more of a short step stays in the first-level cache.
+            let known = self.values.chunks_exact(table.len()).position(|known| known == table);
+            self.entries.push([row, source, known.map_or(self.values.len(), |i| i * table.len())]);
+            if known.is_none() {
+                self.values.extend_from_slice(table);
+            }
         }
+    }
+}
+
+/// `y = Σ table ∘ vector` over the entries of a row.
+#[inline(always)]
+fn sum<'v, T: Number>(y: &mut [T], entries: &[[usize; 3]], pair: impl Fn(&[usize; 3]) -> [&'v [T]; 2]) {
+    if entries.is_empty() {
+        y.fill(T::ZERO);
+    }
+    for (i, entries) in entries.chunks(PASS).enumerate() {
+        let mut pairs = [[&[][..]; 2]; PASS];
+        pairs.iter_mut().zip(entries).for_each(|(place, entry)| *place = pair(entry));
+        kernels::hadamard(y, if i == 0 { Base::Zero } else { Base::Keep }, &pairs[..entries.len()]);
     }
 }
 
@@ -123,25 +142,22 @@ impl<T: Number> Run<T> {
     pub(super) fn fused_step(&mut self, task: &Task<'_, '_, T>, h: f64) {
         let (machine, Fused { nodes, entries, values, real, calls, .. }) = (&mut self.machine, &self.fused);
         let (mut entries, dim) = (&entries[..], machine.system.facts.dim);
+        let Machine { vectors, system, t, .. } = machine;
+        let mut y = vectors.take(Var::NEXT);
         for row in 0..=nodes.len() {
-            let own = entries
-                .split_off(..entries.iter().take_while(|entry| entry[0] == row).count())
-                .unwrap_or_default();
-            machine.vectors.write(Var::NEXT, |y, all| {
-                let pairs = own.iter().map(|&[_, index, at]| [&values[at..at + dim], all.get(source(index))]);
-                if *real {
-                    let mut reals = SmallVec::<[_; 24]>::new();
-                    pairs.for_each(|pair| reals.push(pair.map(as_reals)));
-                    kernels::hadamard(as_reals_mut(y), Base::Zero, &reals);
-                } else {
-                    kernels::hadamard(y, Base::Zero, &pairs.collect::<SmallVec<[_; 24]>>());
-                }
-            });
+            let count = entries.iter().take_while(|entry| entry[0] == row).count();
+            let own = entries.split_off(..count).unwrap_or_default();
+            let pair = |&[_, index, at]: &[usize; 3]| [&values[at..at + dim], vectors.get(source(index))];
+            if *real {
+                sum(as_reals_mut(&mut y), own, |entry| pair(entry).map(as_reals));
+            } else {
+                sum(&mut y, own, pair);
+            }
             if let Some(node) = nodes.get(row) {
-                let t = machine.t + node * h;
-                Stepper { machine, ode: task.ode }.evaluate(source(row + 2), t, Var::NEXT);
+                system.evaluate_g(task.ode, *t + node * h, &y, vectors.get_mut(source(row + 2)));
             }
         }
+        vectors.put(Var::NEXT, y);
         machine.h = h;
         machine.stats.phi_calls += calls[0];
         machine.stats.phi_calls_on_f += calls[1];

@@ -113,6 +113,16 @@ impl<T: Number> Vectors<T> {
         }
     }
 
+    /// The vector, to be written while no other is read.
+    #[inline]
+    pub fn get_mut(&mut self, var: Var) -> &mut [T] {
+        if self.store.get(var.0).is_none_or(|vector| vector.len() != self.dim) {
+            let vector = self.fresh(var);
+            self.put(var, vector);
+        }
+        &mut self.store[var.0]
+    }
+
     fn fresh(&mut self, var: Var) -> Vec<T> {
         if self.store.len() <= var.0 {
             self.store.resize_with(var.0 + 1, Vec::new);

@@ -20,6 +20,9 @@ pub const GROUP: usize = 4;
 /// Bytes of each vector that stay in the first-level cache while several loops visit them.
 const BLOCK: usize = 4096;
 
+/// Vectors of up to this many bytes, as in spectral methods, feel every indirection.
+const SHORT: usize = 16 * BLOCK;
+
 /// The i-th weight and vector of a sum.
 pub type Summand<'a, 'v, T> = &'a (dyn Fn(usize) -> (T, &'v [T]) + Sync);
 
@@ -142,8 +145,7 @@ pub fn combine_with<T: Number>(y: &mut [T], keep: f64, count: usize, summand: Su
 /// `y = keep · y + Σ weight · x`.
 #[inline]
 pub fn combine<T: Number>(y: &mut [T], keep: f64, terms: &[(T, &[T])]) {
-    if terms.len() <= GROUP && size_of_val(y) <= 16 * BLOCK {
-        // Short vectors, as in spectral methods, feel every indirection.
+    if terms.len() <= GROUP && size_of_val(y) <= SHORT {
         update_group::<T, false>(y, keep, terms);
     } else {
         combine_with(y, keep, terms.len(), &|i| terms[i]);
@@ -229,7 +231,7 @@ pub fn norm_squared<T: Number>(x: &[T]) -> f64 {
     dots_fixed::<f64, 0>(as_reals(x), &[], &mut [])[0]
 }
 
-#[inline]
+#[inline(always)]
 fn hadamard_fixed<T: Number, const N: usize>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) {
     let (len, d, x) = (y.len(), from_fn(|j| terms[j][0]), from_fn(|j| terms[j][1]));
     match base {
@@ -240,7 +242,7 @@ fn hadamard_fixed<T: Number, const N: usize>(y: &mut [T], base: Base<'_, T>, ter
 }
 
 /// `y = base + Σ d ∘ x` over the pairs `[d, x]`, on this thread.
-#[inline]
+#[inline(always)]
 pub fn hadamard_serial<T: Number>(y: &mut [T], mut base: Base<'_, T>, mut terms: &[[&[T]; 2]]) {
     loop {
         match terms.len() {
@@ -259,18 +261,15 @@ pub fn hadamard_serial<T: Number>(y: &mut [T], mut base: Base<'_, T>, mut terms:
 }
 
 /// `y = base + Σ d ∘ x` over the pairs `[d, x]`.
-#[inline]
+#[inline(always)]
 pub fn hadamard<T: Number>(y: &mut [T], base: Base<'_, T>, terms: &[[&[T]; 2]]) {
-    let len = y.len();
-    sweep(len, [y], |range, [y]| {
-        if range.len() == len {
-            hadamard_serial(y, base, terms);
-        } else {
-            let terms: smallvec::SmallVec<[_; 8]> =
-                terms.iter().map(|t| t.map(|x| &x[range.clone()])).collect();
-            let base = if let Base::Other(x) = base { Base::Other(&x[range]) } else { base };
-            hadamard_serial(y, base, &terms);
-        }
+    if size_of_val(y) <= SHORT {
+        return hadamard_serial(y, base, terms);
+    }
+    sweep(y.len(), [y], |range, [y]| {
+        let terms: smallvec::SmallVec<[_; 12]> = terms.iter().map(|t| t.map(|x| &x[range.clone()])).collect();
+        let base = if let Base::Other(x) = base { Base::Other(&x[range]) } else { base };
+        hadamard_serial(y, base, &terms);
         DONE
     });
 }
