@@ -1,7 +1,7 @@
 //! Solves that have gone wrong in other libraries, on every engine and family that applies.
 
 use crate::common::{With, adaptive, max_error, method};
-use phistep::methods::{EtdRk4, Exprb2, Exprb43, Exprb54s4, Method};
+use phistep::methods::{EtdRk4, Exprb2, Exprb43, Exprb53, Method};
 use phistep::nalgebra::DMatrix;
 use phistep::{
     Complex64, DiagonalMatrix, Error, Krylov, Leja, Ode, Solution, SolveError, Solver, Termination,
@@ -357,9 +357,26 @@ const CLASSICS: [Classic; 4] = [
 ];
 
 #[test]
+fn the_recommended_scheme_needs_no_tuned_tolerances_on_them() {
+    for Classic { f, end, u0, exact } in &CLASSICS {
+        let ode = Ode::new(|_, u: &[f64], du: &mut [f64]| f(u, du)).autonomous();
+        for tolerance in [1e-4, 1e-5, 1e-6, 1e-8] {
+            match Solver::new(method("Exprb53")).tolerance(tolerance).solve(&ode, (0.0, *end), u0) {
+                Ok(solution) => {
+                    let close = |(u, exact): (&f64, &f64)| (u - exact).abs() < 5.0 * tolerance * (1.0 + exact.abs());
+                    assert!(solution.state().iter().zip(*exact).all(close), "to {end} at {tolerance}");
+                }
+                // Robertson's second component is under 4e-5, and blows up once it is negative.
+                Err(failure) => assert!(tolerance > 4e-5 && u0.len() == 3, "{failure}"),
+            }
+        }
+    }
+}
+
+#[test]
 fn classic_stiff_problems_agree_with_radau() {
     let every_scheme = adaptive().map(|method| (method, With::Auto));
-    let every_engine = [With::Krylov, With::Leja].map(|engine| (method(Exprb54s4::NAME), engine));
+    let every_engine = [With::Krylov, With::Leja].map(|engine| (method(Exprb53::NAME), engine));
     for (method, engine) in every_scheme.chain(every_engine) {
         // Over a long time ‖hJ‖ reaches 1e8, which takes Leja tens of thousands of products a call.
         for Classic { f, end, u0, exact } in
