@@ -6,8 +6,8 @@ use crate::kernels::{as_reals, as_reals_mut};
 use crate::{Error, Number};
 use std::mem::replace;
 
-/// A NaN that no arithmetic produces.
-const MARK: u64 = 0x7FF8_5EED_5EED_5EED;
+/// So large that adding to it changes no bit. A NaN would not do: nalgebra-sparse forms 0 · y + A x.
+const MARK: f64 = 1.234_567_890_123_456e300;
 
 #[derive(Clone, Copy)]
 pub enum Writer {
@@ -35,7 +35,7 @@ impl Sentry {
     pub fn watch<T: Number>(&mut self, writer: Writer, out: &mut [T], write: impl FnOnce(&mut [T])) {
         let first = !replace(&mut self.seen[writer as usize], true);
         if first {
-            as_reals_mut(out).fill(f64::from_bits(MARK));
+            as_reals_mut(out).fill(MARK);
         }
         write(out);
         if first {
@@ -45,7 +45,7 @@ impl Sentry {
 
     #[cold]
     fn inspect<T: Number>(&mut self, writer: Writer, out: &[T]) {
-        let gap = as_reals(out).iter().rposition(|x| x.to_bits() == MARK);
+        let gap = as_reals(out).iter().rposition(|x| *x == MARK);
         self.gaps[writer as usize] = gap.map_or(0, |at| at / (1 + usize::from(T::COMPLEX)) + 1);
         self.has_news = true;
     }

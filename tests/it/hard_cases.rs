@@ -363,7 +363,8 @@ fn the_recommended_scheme_needs_no_tuned_tolerances_on_them() {
         for tolerance in [1e-4, 1e-5, 1e-6, 1e-8] {
             match Solver::new(method("Exprb53")).tolerance(tolerance).solve(&ode, (0.0, *end), u0) {
                 Ok(solution) => {
-                    let close = |(u, exact): (&f64, &f64)| (u - exact).abs() < 5.0 * tolerance * (1.0 + exact.abs());
+                    let close =
+                        |(u, exact): (&f64, &f64)| (u - exact).abs() < 5.0 * tolerance * (1.0 + exact.abs());
                     assert!(solution.state().iter().zip(*exact).all(close), "to {end} at {tolerance}");
                 }
                 // Robertson's second component is under 4e-5, and blows up once it is negative.

@@ -1,6 +1,9 @@
 //! Likely slips in a problem's closures, which would otherwise give a quiet wrong answer.
 
 use crate::common::{With, method};
+use phistep::nalgebra::{DMatrixView, DMatrixViewMut};
+use phistep::nalgebra_sparse::CsrMatrix;
+use phistep::nalgebra_sparse::ops::{Op, serial::spmm_csr_dense};
 use phistep::{Complex64, DiagonalMatrix, Error, Krylov, Leja, Ode, Solver};
 
 const N: usize = 50;
@@ -50,6 +53,17 @@ fn an_output_with_a_gap_is_refused_by_name() {
     {
         assert!(result.unwrap_err().to_string().starts_with("invalid `a`: it leaves component 0 "));
     }
+}
+
+#[test]
+fn a_product_that_scales_its_old_output_by_zero_leaves_no_gap() {
+    let a = CsrMatrix::<f64>::identity(N);
+    let ode = Ode::new(|_, u: &[f64], du: &mut [f64]| {
+        let (u, du) = (DMatrixView::from_slice(u, N, 1), DMatrixViewMut::from_slice(du, N, 1));
+        spmm_csr_dense(0.0, du, -1.0, Op::NoOp(&a), Op::NoOp(u));
+    });
+    let solution = Solver::new(method("Exprb53")).solve(&ode, (0.0, 1.0), &[1.0; N]).unwrap();
+    assert!((solution.state()[0] - (-1_f64).exp()).abs() < 1e-6);
 }
 
 #[test]

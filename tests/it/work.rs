@@ -1,6 +1,8 @@
 //! Accuracy and work at full size. The counts are those reached, with a few percent for other CPUs.
 
 use crate::common::{With, method, real, relative_error};
+use phistep::{Action, Krylov, Leja};
+use phistep_problems::{Adr, AdrSettings, Problem};
 
 /// Products plus evaluations, and the final state.
 fn solve(problem: &str, scheme: &str, engine: With, tolerance: f64) -> (usize, Vec<f64>) {
@@ -25,6 +27,19 @@ fn exprb43_meets_its_tolerance_on_the_three_adr_cases() {
                 assert!(error < 20.0 * tolerance, "{name} on {engine:?} at {tolerance}: {error:e}");
             }
         }
+    }
+}
+
+#[test]
+fn a_diffusion_a_hundred_times_as_stiff_takes_at_most_fifteen_times_the_products() {
+    for mut action in [Action::new(Krylov::new().tolerance(1e-8)), Action::new(Leja::new().tolerance(1e-8))] {
+        let [mild, stiff] = [0.01, 1.0].map(|epsilon| {
+            let problem =
+                Adr::with(AdrSettings { epsilon, alpha: 0.0, rho: 0.0, ..AdrSettings::STANDARD }).unwrap();
+            action.apply(&problem.system().jacobian(), 0.3, &[&problem.initial_state()]).unwrap();
+            action.matvecs()
+        });
+        assert!(stiff <= 15 * mild, "{action:?}: {mild} and {stiff}");
     }
 }
 

@@ -10,8 +10,8 @@ use super::curve::{Point, next_tolerance};
 use crate::support::{Result, relative_error, timed};
 
 /// A solve is repeated until this many seconds are spent, or `MOST_REPEATS`. The fastest counts.
-const REPEAT_FOR: f64 = 0.2;
-const MOST_REPEATS: usize = 5;
+const REPEAT_FOR: f64 = 0.4;
+const MOST_REPEATS: usize = 10;
 
 /// A solver. Where it has several settings, the best counts at each error.
 #[derive(Clone, Copy)]

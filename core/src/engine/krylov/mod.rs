@@ -3,6 +3,7 @@
 pub mod basis;
 mod guard;
 mod projected;
+mod schedule;
 mod trace;
 pub mod tridiagonal;
 
@@ -11,6 +12,7 @@ use super::{Config, Facts, Linear, Target, Tolerance};
 use crate::{Error, Number};
 use basis::{Basis, RING};
 use projected::{Obstacle, Projected};
+use schedule::Schedule;
 use smallvec::SmallVec;
 
 /// The vectors that a basis may have by default. Below a million unknowns it may fill the same memory.
@@ -46,32 +48,6 @@ struct Shape {
     max_size: usize,
     /// Whether a failure may be answered by orthogonalising more.
     provisional: bool,
-}
-
-/// When to estimate the error next. An estimate costs as much as `price` iterations.
-#[derive(Default)]
-struct Schedule {
-    due: usize,
-    previous: Option<(usize, f64)>,
-}
-
-impl Schedule {
-    fn plan(&mut self, m: usize, excess: f64, price: f64) {
-        // The logarithm of the error is concave in m, so the secant overestimates what remains.
-        let remaining = match self.previous {
-            Some((before, earlier)) if earlier > excess => {
-                excess.ln() * (m - before) as f64 / (earlier / excess).ln()
-            }
-            _ => f64::INFINITY,
-        };
-        let size = m as f64;
-        let gap = (0.7 * remaining)
-            .min(size / 3.0)
-            .min((6.0 * price * size).sqrt() + 1.0)
-            .max(price.min(size / 2.0 + 3.0).min(1.3 * remaining + 1.0));
-        self.due = m + (gap.round() as usize).max(1);
-        self.previous = excess.is_finite().then_some((m, excess));
-    }
 }
 
 impl<T: Number> Arnoldi<T> {
