@@ -38,10 +38,10 @@ impl<'a> Strip<'a> {
 
     /// The problem with the reaction term `g`, which is [`reaction`] for the equation above.
     pub fn ode(&self, g: impl FnMut(f64, &[f64], &mut [f64]) + 'a) -> Ode<'_> {
-        Ode::semilinear(|x: &[f64], y: &mut [f64]| self.apply(x, y), g)
+        Ode::semilinear(|x: &[f64], y: &mut [f64]| self.matvec(x, y), g)
             // An exact product also saves the global sum that a finite difference needs.
             .jacobian_product(|_t, u, v, jv| {
-                self.apply(v, jv);
+                self.matvec(v, jv);
                 for ((jv, u), v) in jv.iter_mut().zip(u).zip(v) {
                     *jv += RHO * (3.0 * u * (1.0 - u) - 0.5) * v;
                 }
@@ -64,7 +64,7 @@ impl<'a> Strip<'a> {
 }
 
 impl Operator<f64> for Strip<'_> {
-    fn apply(&self, v: &[f64], out: &mut [f64]) {
+    fn matvec(&self, v: &[f64], out: &mut [f64]) {
         let (n, last) = (self.n, self.rows.len() - 1);
         let row = |y: usize| &v[y * n..][..n];
         // The mirror images stay where there is no neighbour.
