@@ -14,6 +14,8 @@ pub struct Stats {
     pub rejected: usize,
     /// Evaluations of f or g, those for finite differences included.
     pub rhs_evals: usize,
+    /// Those of them that served differences for the Jacobian.
+    pub difference_evals: usize,
     /// Products with the linear part or the Jacobian, apart from those within an evaluation of f.
     pub matvecs: usize,
     /// Engine calls.

@@ -18,6 +18,8 @@ pub struct System<T> {
     /// The times at which f may be evaluated: strictly between two breakpoints.
     window: [f64; 2],
     evaluations: usize,
+    /// Those among them that served differences in u.
+    pub(super) differences: usize,
     /// Whether the problem's `stop_when` is asked.
     interruptible: bool,
     pub(super) sentry: Sentry,
@@ -55,7 +57,8 @@ impl<T> System<T> {
 
     /// Forgets the last solve.
     pub(super) fn reset(&mut self) {
-        (self.evaluations, self.interruptible, self.sentry) = (0, false, Sentry::default());
+        (self.evaluations, self.differences) = (0, 0);
+        (self.interruptible, self.sentry) = (false, Sentry::default());
     }
 
     pub fn set_interruptible(&mut self, interruptible: bool) {
@@ -143,6 +146,13 @@ impl<T: Number> System<T> {
         self.evaluate_linear(ode, u, &mut product);
         kernels::combine(out, 1.0, &[(T::ONE, &product)]);
         self.scratch = product;
+    }
+
+    /// The same, for a difference quotient in u.
+    pub(super) fn evaluate_nearby(&mut self, ode: &Ode<'_, T>, t: f64, u: &[T], out: &mut [T]) {
+        let before = self.evaluations;
+        self.evaluate(ode, t, u, out);
+        self.differences += self.evaluations - before;
     }
 
     /// g, or f if there is no linear part.

@@ -67,6 +67,7 @@ impl<T> Tangent<T> {
         let tally = self.derivative.tally();
         Stats {
             rhs_evals: stats.rhs_evals + self.system.evaluations(),
+            difference_evals: stats.difference_evals + self.system.differences,
             matvecs: stats.matvecs + self.products,
             assemblies: stats.assemblies + tally.assemblies,
             colours: if tally.assemblies > 0 { tally.colours } else { stats.colours },
@@ -230,7 +231,7 @@ impl<T: Number> Tangent<T> {
         let request =
             Request { sparsity: &ode.sparsity, width: 1 + usize::from(T::COMPLEX), prune: system.uses_g() };
         let map = &mut |x: &[f64], y: &mut [f64]| match source {
-            Source::Differences => system.evaluate(ode, *t, cast_slice(x), cast_slice_mut(y)),
+            Source::Differences => system.evaluate_nearby(ode, *t, cast_slice(x), cast_slice_mut(y)),
             _ => user.multiply(system, ode, (*t, u), cast_slice(x), cast_slice_mut(y)),
         };
         let calls = derivative.assemble(map, as_reals(u), &request, products);
@@ -300,7 +301,7 @@ impl<T: Number> Tangent<T> {
         derivative.count_product();
         if self.source == Source::Differences {
             let f = &mut |u: &[f64], out: &mut [f64]| {
-                system.evaluate(ode, *t, cast_slice(u), cast_slice_mut(out))
+                system.evaluate_nearby(ode, *t, cast_slice(u), cast_slice_mut(out))
             };
             derivative.difference(
                 f,
