@@ -4,7 +4,7 @@ use crate::modes::FAMILIES;
 use phistep::methods::{self, Exprb53};
 use phistep::nalgebra::DMatrix;
 use phistep::nalgebra_sparse::CsrMatrix;
-use phistep::{Error, Event, Krylov, Leja, Ode, Operator, OwnedIntegration, Solver, Termination};
+use phistep::{Error, Event, Krylov, Leja, Ode, Operator, OwnedIntegration, Rational, Solver, Termination};
 use std::cell::Cell;
 use std::error::Error as _;
 use std::num::ParseIntError;
@@ -92,6 +92,35 @@ fn a_long_step_stops_as_soon_as_it_is_asked_to() {
         assert_eq!((solution.termination(), solution.time()), (Termination::Stopped, 0.0));
         assert_eq!((solution.state(), products.get()), (&start(1.0)[..], 25));
     }
+}
+
+#[test]
+fn a_long_factorisation_stops_before_its_first_solve() {
+    // A full matrix is one large front.
+    let n = 200;
+    let a = DMatrix::from_fn(n, n, |i, j| if i == j { -1e6 } else { 1.0 / (1 + i + 2 * j) as f64 });
+    let mut solver = Solver::new(Exprb53).engine(Rational::new()).steps(1);
+    let mut solve_asking = |times: usize| {
+        let mut polls = 0..times;
+        let ode = Ode::linear(&a).stop_when(move || polls.next().is_none());
+        solver.solve(&ode, (0.0, 1e-6), &vec![1.0; n]).unwrap()
+    };
+    let whole = solve_asking(usize::MAX);
+    let stopped = solve_asking(0);
+    assert_eq!((stopped.termination(), stopped.stats().solves), (Termination::Stopped, 0));
+    assert_eq!(solve_asking(usize::MAX), whole);
+}
+
+#[test]
+fn evaluations_for_differences_are_counted_apart() {
+    let mut solver = Solver::new(Exprb53).steps(10);
+    let mut counts = |ode: Ode<'_>| {
+        let stats = solver.solve(&ode.autonomous(), (0.0, 0.1), &start(1.0)).unwrap().stats();
+        (stats.rhs_evals - stats.difference_evals, stats.difference_evals > 0)
+    };
+    // Three stages a step.
+    assert_eq!(counts(Ode::new(f).jacobian_product(|_, u, v, jv| product(u, v, jv))), (30, false));
+    assert_eq!([counts(Ode::new(f)), counts(Ode::new(f).matrix_free())], [(30, true); 2]);
 }
 
 #[test]

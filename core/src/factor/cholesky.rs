@@ -35,7 +35,7 @@ impl<T: Number> Cholesky<T> {
         if factors.cost(true).holding(n * (size_of::<f64>() + size_of::<T>())).bytes > max_bytes {
             return Err(Failure::TooLarge);
         }
-        factors.factorise(&matrix, true)?;
+        factors.factorise(&matrix, true, &mut || false)?;
         let mut work = vec![T::ZERO; n];
         factors.upper().inverse_pivots(&mut work);
         let roots: Vec<f64> = work.iter().map(|inverse| inverse.real().sqrt().recip()).collect();

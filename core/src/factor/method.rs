@@ -84,12 +84,17 @@ impl<T: Number> Method<T> {
         }
     }
 
-    pub fn factorise(&mut self, matrix: &Matrix<'_, T>, hermitian: bool) -> Result<Growth, Failure> {
+    pub fn factorise(
+        &mut self,
+        matrix: &Matrix<'_, T>,
+        hermitian: bool,
+        stop: super::Stop<'_>,
+    ) -> Result<Growth, Failure> {
         match self {
             Self::Unavailable => Err(Failure::TooLarge),
             Self::Band(band) => Ok(band.factorise(matrix)),
             Self::Rows(rows) => Ok(rows.factorise(matrix)),
-            Self::Supernodal(supernodal) => supernodal.factorise(matrix, hermitian),
+            Self::Supernodal(supernodal) => supernodal.factorise(matrix, hermitian, stop),
         }
     }
 

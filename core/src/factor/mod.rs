@@ -50,7 +50,12 @@ pub enum Failure {
     Singular,
     /// The factors would need more memory than is allowed.
     TooLarge,
+    /// The caller has asked to stop.
+    Stopped,
 }
+
+/// Asked now and then during a long factorisation.
+type Stop<'a> = &'a mut dyn FnMut() -> bool;
 
 /// Which factors a solve uses, and how many steps of refinement follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -119,6 +124,18 @@ impl<T: Number> Factorisation<T> {
         hermitian: bool,
         max_bytes: usize,
     ) -> Result<(), Failure> {
+        self.factorise_unless(structure, values, hermitian, max_bytes, &mut || false)
+    }
+
+    /// The same, unless `stop` returns true first.
+    pub fn factorise_unless(
+        &mut self,
+        structure: Structure<'_>,
+        values: &[T],
+        hermitian: bool,
+        max_bytes: usize,
+        stop: Stop<'_>,
+    ) -> Result<(), Failure> {
         self.factors = Factors::Missing;
         if !self.pattern.has_size_of(structure) {
             self.analyse(structure);
@@ -126,7 +143,7 @@ impl<T: Number> Factorisation<T> {
         let spare_bytes = max_bytes.checked_sub(self.cost(hermitian).bytes).ok_or(Failure::TooLarge)?;
         let Self { pattern, method, pivoted, refinement, .. } = self;
         let matrix = Matrix::new(pattern.structure(), values)?;
-        let growth = method.factorise(&matrix, hermitian)?;
+        let growth = method.factorise(&matrix, hermitian, stop)?;
         if growth.is_within(SAFE_GROWTH) {
             self.factors = Factors::Diagonal { steps: 0 };
             return Ok(());

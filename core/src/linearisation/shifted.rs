@@ -2,6 +2,7 @@
 
 use super::mesh;
 use super::pencil::Pencil;
+use super::system::System;
 use super::tangent::{Source, Tangent};
 use crate::engine::{Inquiry, Shift, ShiftFailure};
 use crate::factor::{Cost, Factorisation, Failure, Uses};
@@ -187,7 +188,7 @@ impl<S: Number> Shifted<S> {
                 solve_cost: PRODUCTS_PER_SOLVE * facts.product_cost,
             }
         } else if self.gather(tangent, ode, usize::MAX).map_err(ShiftFailure::Other)? {
-            self.factorise(ode, gamma, max_bytes)?
+            self.factorise(&mut tangent.system, ode, gamma, max_bytes)?
         } else if tangent.has_left_domain() {
             return Err(ShiftFailure::Other(Error::NonFinite { quantity: "the Jacobian" }));
         } else {
@@ -197,8 +198,9 @@ impl<S: Number> Shifted<S> {
         Ok(shift)
     }
 
-    fn factorise<T>(
+    fn factorise<T: Number>(
         &mut self,
+        system: &mut System<T>,
         ode: &Ode<'_, T>,
         gamma: f64,
         max_bytes: usize,
@@ -206,14 +208,17 @@ impl<S: Number> Shifted<S> {
         let portrait = self.pencil.portrait(TIME_PER_SHIFT * gamma.abs());
         self.analyse();
         self.pencil.shifted(gamma, &mut self.values);
-        let outcome = self.factorisation.factorise(
+        let outcome = self.factorisation.factorise_unless(
             self.pencil.pattern.structure(),
             &self.values,
             portrait.hermitian,
             max_bytes,
+            &mut || system.is_halted(ode),
         );
         self.factorisations += 1;
-        let is_finite = outcome.is_ok() || self.values.iter().all(|value| value.is_finite());
+        // A halt passes for a NaN, as everywhere, until the sentry gives its verdict.
+        let is_finite = outcome.is_ok()
+            || !system.sentry.is_halted() && self.values.iter().all(|value| value.is_finite());
         let flags =
             [!is_finite, matches!(outcome, Err(Failure::TooLarge)), outcome.is_err(), portrait.may_oscillate]
                 .map(f64::from);

@@ -115,12 +115,18 @@ impl<T: Number> System<T> {
     #[inline]
     pub(super) fn poll(&mut self, ode: &Ode<'_, T>) {
         if let Some(stop) = &ode.stop
-            && self.interruptible
+            && (self.interruptible || ode.stops_anywhere)
             && !self.sentry.is_halted()
             && stop.borrow_mut()()
         {
             self.sentry.stop();
         }
+    }
+
+    /// The same, for work that makes no evaluation or product.
+    pub(super) fn is_halted(&mut self, ode: &Ode<'_, T>) -> bool {
+        self.poll(ode);
+        self.sentry.is_halted()
     }
 
     #[inline]

@@ -55,8 +55,7 @@ impl<T: Number, S: Number> Linearised<S> for View<'_, '_, T, S> {
     }
 
     fn is_halted(&mut self) -> bool {
-        self.tangent.system.poll(self.ode);
-        self.tangent.system.sentry.is_halted()
+        self.tangent.system.is_halted(self.ode)
     }
 
     fn enter(&mut self, x: &mut [S]) {

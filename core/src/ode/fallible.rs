@@ -64,13 +64,21 @@ impl<'a, T: Scalar> Ode<'a, T> {
         self.fallible()
     }
 
-    /// Asks `stop` before every evaluation and product of a step, so it should be quick. Once it returns
-    /// true, on any process, the step is dropped and the solve returns what it has, as
+    /// Asks `stop` before every evaluation and product of a step, and during long factorisations, so it should be quick.
+    /// Once it returns true, on any process, the step is dropped and the solve returns what it has, as
     /// [`Termination::Stopped`](crate::Termination::Stopped).
     #[must_use]
     pub fn stop_when(mut self, stop: impl FnMut() -> bool + 'a) -> Self {
         self.stop = Some(std::cell::RefCell::new(Box::new(stop)));
         self.fallible()
+    }
+
+    /// For bindings: [`stop_when`](Self::stop_when), but also asked at the start and during output, which then
+    /// give [`Error::Finished`](crate::Error::Finished) or stay incomplete.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn abort_when(self, stop: impl FnMut() -> bool + 'a) -> Self {
+        Self { stops_anywhere: true, ..self.stop_when(stop) }
     }
 
     fn fallible(self) -> Self {

@@ -73,6 +73,8 @@ pub struct Ode<'a, T = f64> {
     pub(crate) breakpoints: Vec<f64>,
     pub(crate) global: Global<'a>,
     pub(crate) stop: Option<RefCell<Stop<'a>>>,
+    /// `stop` is asked outside the steps too.
+    pub(crate) stops_anywhere: bool,
     /// A closure may fail, or ask to stop.
     pub(crate) can_halt: bool,
 }
@@ -102,6 +104,7 @@ impl<'a, T: Scalar> Ode<'a, T> {
             breakpoints: Vec::new(),
             global: Global::default(),
             stop: None,
+            stops_anywhere: false,
             can_halt: false,
         }
     }

@@ -22,6 +22,8 @@ use tree::{Sizes, Supernode};
 
 /// Places in a front have 32 bits. One of this order takes 29 GB.
 const MAX_HEIGHT: usize = 60_000;
+/// A front of this order takes long enough to ask first whether to stop.
+const SLOW_HEIGHT: usize = 128;
 
 /// Nominal nanoseconds for one triangle, for real and for complex numbers.
 const FRONT: [f64; 2] = [130.0, 150.0];
@@ -122,7 +124,12 @@ impl<T: Number> Supernodal<T> {
         cost::<T>(self.order.len(), self.entries, &self.sizes, hermitian)
     }
 
-    pub fn factorise(&mut self, matrix: &Matrix<'_, T>, hermitian: bool) -> Result<Growth, Failure> {
+    pub fn factorise(
+        &mut self,
+        matrix: &Matrix<'_, T>,
+        hermitian: bool,
+        stop: super::Stop<'_>,
+    ) -> Result<Growth, Failure> {
         if !self.is_indexable() {
             return Err(Failure::TooLarge);
         }
@@ -140,6 +147,10 @@ impl<T: Number> Supernodal<T> {
         let mut growth = Growth::default();
         for (s, (node, offsets)) in nodes.iter().zip(&layout.offsets).enumerate() {
             let (width, height) = (node.width as usize, node.height as usize);
+            if height >= SLOW_HEIGHT && stop() {
+                waiting.clear();
+                return Err(Failure::Stopped);
+            }
             let children = waiting.len() - node.children as usize;
             for (half, entries) in halves[..used].iter_mut().zip(&layout.entries) {
                 half.assemble(height, entries.get(s), matrix.values);
