@@ -27,6 +27,7 @@ pub struct Request<'a, T> {
     h: f64,
     vectors: &'a [&'a [T]],
     outputs: &'a [&'a [Term]],
+    stop: Option<&'a dyn Fn() -> bool>,
 }
 
 impl<T: Scalar> Action<T> {
@@ -56,6 +57,17 @@ impl<T: Scalar> Action<T> {
         times: &[f64],
         vectors: &[&[T]],
     ) -> Result<Vec<Vec<T>>, Error> {
+        self.augmented_until(a, times, vectors, None)
+    }
+
+    /// The same, or [`Error::Finished`] once `stop` returns true.
+    pub(super) fn augmented_until(
+        &mut self,
+        a: &dyn Operator<T>,
+        times: &[f64],
+        vectors: &[&[T]],
+        stop: Option<&dyn Fn() -> bool>,
+    ) -> Result<Vec<Vec<T>>, Error> {
         let h = times.iter().fold(0.0_f64, |h, &t| if t.abs() > h.abs() { t } else { h });
         if !times.iter().all(|t| t.is_finite() && (*t == 0.0 || t.signum() == h.signum())) {
             return Err(Error::invalid("t", "the times must be finite, and none may be of the other sign"));
@@ -63,7 +75,7 @@ impl<T: Scalar> Action<T> {
         let terms: Vec<_> =
             times.iter().map(|t| [Term::new(1.0, 0, if h == 0.0 { 0.0 } else { t / h })]).collect();
         let outputs: Vec<&[Term]> = terms.iter().map(|terms| &terms[..]).collect();
-        T::backend().evaluate(&mut self.evaluator, a, &Request { h, vectors, outputs: &outputs })
+        T::backend().evaluate(&mut self.evaluator, a, &Request { h, vectors, outputs: &outputs, stop })
     }
 
     /// For each combination, Σ weight · φ_k(scale · tA) v over its [`Term`]s, from a single basis.
@@ -86,7 +98,8 @@ impl<T: Scalar> Action<T> {
             let reason = format!("each term needs a finite weight, a finite scale ≥ 0 and k ≤ {MAX_INDEX}");
             return Err(Error::invalid("combinations", reason));
         }
-        T::backend().evaluate(&mut self.evaluator, a, &Request { h: t, vectors: &[v], outputs: combinations })
+        let request = Request { h: t, vectors: &[v], outputs: combinations, stop: None };
+        T::backend().evaluate(&mut self.evaluator, a, &request)
     }
 
     /// The products with the operator that the last call took, whether or not it succeeded.
@@ -145,8 +158,8 @@ impl<T: Number> Evaluator<T> {
     }
 
     pub fn evaluate(&mut self, a: &dyn Operator<T>, request: &Request<'_, T>) -> Result<Vec<Vec<T>>, Error> {
-        let Request { h, vectors, outputs } = *request;
-        let ode = &Ode::linear(a);
+        let Request { h, vectors, outputs, stop } = *request;
+        let ode = &stop.into_iter().fold(Ode::linear(a), Ode::abort_when);
         let global = &ode.global;
         self.work = Work::default();
         self.errors.clear();

@@ -10,6 +10,7 @@ mod diagonal;
 mod krylov;
 mod leja;
 mod linear;
+mod marching;
 mod pade;
 mod rational;
 mod scaled;
