@@ -6,6 +6,7 @@
 
 use crate::driver::{Run, Task};
 use crate::engine::{Config, Evaluator, Request};
+use crate::interpolant::Fitted;
 use crate::operator::Storage;
 use crate::{Error, Number, Operator, SparseMatrix};
 use nalgebra::DMatrix;
@@ -20,7 +21,19 @@ pub trait Backend<T> {
         u0: &[T],
     ) -> Result<(), Error>;
     fn step(&self, run: &mut Run<T>, task: &Task<'_, '_, T>) -> Result<(), Error>;
-    fn state_at(&self, run: &mut Run<T>, task: &Task<'_, '_, T>, t: f64, out: &mut [T]) -> Result<(), Error>;
+    fn states_at(
+        &self,
+        run: &mut Run<T>,
+        task: &Task<'_, '_, T>,
+        times: &[f64],
+        out: &mut [T],
+    ) -> Result<(), Error>;
+    fn interpolant(
+        &self,
+        run: &mut Run<T>,
+        task: &Task<'_, '_, T>,
+        may_split: bool,
+    ) -> Result<Option<Fitted<T>>, Error>;
     fn evaluator(&self, config: Config) -> Evaluator<T>;
     fn evaluate(
         &self,
@@ -55,8 +68,23 @@ impl<T: Number> Backend<T> for Compiled {
         run.step(task)
     }
 
-    fn state_at(&self, run: &mut Run<T>, task: &Task<'_, '_, T>, t: f64, out: &mut [T]) -> Result<(), Error> {
-        run.state_at(task, t, out)
+    fn states_at(
+        &self,
+        run: &mut Run<T>,
+        task: &Task<'_, '_, T>,
+        times: &[f64],
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        run.states_at(task, times, out)
+    }
+
+    fn interpolant(
+        &self,
+        run: &mut Run<T>,
+        task: &Task<'_, '_, T>,
+        may_split: bool,
+    ) -> Result<Option<Fitted<T>>, Error> {
+        run.interpolant(task, may_split)
     }
 
     fn evaluator(&self, config: Config) -> Evaluator<T> {

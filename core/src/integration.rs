@@ -1,6 +1,7 @@
 //! A solve in progress.
 
 use crate::driver::{Run, Task};
+use crate::interpolant::Fitted;
 use crate::{Error, Ode, Scalar, Solution, SolveError, Solver, Stats, Termination};
 use std::fmt;
 
@@ -66,7 +67,7 @@ impl<'a, 'o, T: Scalar> Integration<'a, 'o, T> {
     ///
     /// If `t` is outside the last step, `out` has the wrong length, or the engine fails.
     pub fn state_at(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
-        T::backend().state_at(self.run, &self.task, t, out)
+        T::backend().states_at(self.run, &self.task, &[t], out)
     }
 
     /// Ends the solve where it is.
@@ -148,6 +149,22 @@ impl<'o, T: Scalar> OwnedIntegration<'o, T> {
     /// As [`Integration::state_at`].
     pub fn state_at(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
         self.borrowed().state_at(t, out)
+    }
+
+    /// For bindings: [`state_at`](Self::state_at) several times, which share engine calls. Each fills a row of `out`.
+    #[doc(hidden)]
+    pub fn states_at(&mut self, times: &[f64], out: &mut [T]) -> Result<(), Error> {
+        let (task, run) = self.solver.task(&self.ode);
+        T::backend().states_at(run, &task, times, out)
+    }
+
+    /// For bindings: the last step in a form that outlives it. If that would take many polynomials, the solve
+    /// goes back to where the first of them end, and later steps are shorter. Unless it `may_split`, the result is
+    /// one polynomial or `None`, and the solve is left as it is.
+    #[doc(hidden)]
+    pub fn interpolant(&mut self, may_split: bool) -> Result<Option<Fitted<T>>, Error> {
+        let (task, run) = self.solver.task(&self.ode);
+        T::backend().interpolant(run, &task, may_split)
     }
 
     /// Ends the solve where it is.

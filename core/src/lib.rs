@@ -13,6 +13,7 @@ mod factor;
 mod global;
 mod global_error;
 mod integration;
+mod interpolant;
 mod kernels;
 mod linearisation;
 mod memory;
@@ -43,9 +44,10 @@ pub use solver::Solver;
 pub use num_complex::Complex64;
 pub use {nalgebra, nalgebra_sparse};
 
-/// What generated steppers need. Not public interface: it changes with the macro.
+/// What generated steppers and the Python package need. Not public interface: it changes with them.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::Error;
+    pub use crate::interpolant::{Fitted, Interpolant};
     pub use crate::scheme::{CompiledScheme, Family, Layout, Output, Scheme, Situation, Slot, Step, Term};
 }

@@ -8,11 +8,13 @@ mod choice;
 mod control;
 mod events;
 mod family;
+mod fitting;
 mod output;
 mod stepper;
 mod timeline;
 mod vectors;
 
+use crate::interpolant::Fitted;
 use crate::scheme::Layout;
 use crate::settings::Settings;
 use crate::{Error, Number, Ode, Scheme, Solution, Stats, Termination};
@@ -42,6 +44,11 @@ enum Position {
     #[default]
     Start,
     End(f64),
+    /// Inside it, from where the solve starts afresh with a step of this size.
+    Cut {
+        time: f64,
+        size: f64,
+    },
     /// At a terminal event inside it.
     Event {
         time: f64,
@@ -53,7 +60,7 @@ impl Position {
     fn end(self) -> Option<f64> {
         match self {
             Self::Start => None,
-            Self::End(end) | Self::Event { end, .. } => Some(end),
+            Self::End(end) | Self::Cut { time: end, .. } | Self::Event { end, .. } => Some(end),
         }
     }
 }
@@ -85,14 +92,14 @@ impl<T: Copy> Run<T> {
     pub fn time(&self) -> f64 {
         match self.position {
             Position::Start => self.machine.t,
-            Position::End(time) | Position::Event { time, .. } => time,
+            Position::End(time) | Position::Cut { time, .. } | Position::Event { time, .. } => time,
         }
     }
 
     pub fn state(&self) -> &[T] {
         self.machine.vectors.get(match self.position {
             Position::Start => Var::STATE,
-            Position::End(_) => Var::NEXT,
+            Position::End(_) | Position::Cut { .. } => Var::NEXT,
             Position::Event { .. } => Var::STOPPED,
         })
     }
@@ -136,12 +143,38 @@ impl<T: Number> Run<T> {
         }
     }
 
-    pub fn state_at(&mut self, task: &Task<'_, '_, T>, t: f64, out: &mut [T]) -> Result<(), Error> {
+    pub fn states_at(&mut self, task: &Task<'_, '_, T>, times: &[f64], out: &mut [T]) -> Result<(), Error> {
         self.counting_reductions(task, |run| {
             let reached = run.time();
             let task = &run.choice.apply(task);
-            run.last_step(task).0.state_at(t, reached, out)
+            run.last_step(task).0.states_at(times, reached, out)
         })
+    }
+
+    /// Fits the last step, and goes back to where the fit ends.
+    pub fn interpolant(
+        &mut self,
+        task: &Task<'_, '_, T>,
+        may_split: bool,
+    ) -> Result<Option<Fitted<T>>, Error> {
+        let is_plain =
+            task.settings.is_adaptive() && !self.events.is_active() && !task.ode.global.is_distributed();
+        let (Position::End(end), true) = (self.position, is_plain) else {
+            let reason =
+                "an interpolant needs an adaptive step just taken, on one process and without events";
+            return Err(Error::invalid("solver", reason));
+        };
+        let task = &self.choice.apply(task);
+        let fit = fitting::fit(&mut self.last_step(task).0, end, may_split)?;
+        let Some(fitting::Fit { interpolant, longest_step }) = fit else { return Ok(None) };
+        let size = self.control.size().min(longest_step);
+        self.control.propose(size);
+        if interpolant.span.1 != end {
+            let next = self.machine.vectors.get_mut(Var::NEXT);
+            next.copy_from_slice(&interpolant.samples[interpolant.samples.len() - next.len()..]);
+            (self.position, self.termination) = (Position::Cut { time: interpolant.span.1, size }, None);
+        }
+        Ok(Some(interpolant))
     }
 
     /// Other solves may share the problem, and with it the communicator.
@@ -210,7 +243,7 @@ impl<T: Number> Run<T> {
         Ok(())
     }
 
-    /// Moves on, and takes a step whose end it returns. `new_size` comes with a change of the scheme.
+    /// Moves on, and takes a step whose end it returns. `new_size` comes with a change of the scheme, or a cut.
     fn advance(&mut self, task: &Task<'_, '_, T>, new_size: Option<f64>) -> Result<f64, Error> {
         let end = std::mem::take(&mut self.position).end();
         end.inspect(|end| self.machine.move_on(*end));
@@ -230,7 +263,10 @@ impl<T: Number> Run<T> {
     /// Output and events are never interrupted, so that they are complete up to the time reached.
     fn try_step(&mut self, task: &Task<'_, '_, T>) -> Result<(), Error> {
         let rest = (self.timeline.end() - self.time()).abs();
-        let new_size = self.choice.review(task, &self.stats(), self.control.size(), rest);
+        let new_size = match self.position {
+            Position::Cut { size, .. } => Some(size),
+            _ => self.choice.review(task, &self.stats(), self.control.size(), rest),
+        };
         let task = &self.choice.apply(task);
         self.machine.linearisation.system_mut().set_interruptible(true);
         let end = self.advance(task, new_size);

@@ -45,6 +45,11 @@ impl<'a, 'o, T: Number> LastStep<'a, 'o, T> {
         &mut self.stepper.machine.vectors
     }
 
+    /// The error allowed to a component of this size.
+    pub fn allowed(&self, component: usize, size: f64) -> f64 {
+        self.stepper.task.settings.weight(component, size, self.stepper.machine.vanishing)
+    }
+
     /// Writes the solution at each time to its variable.
     pub fn sample(&mut self, outputs: &[(f64, Var)]) -> Result<(), Error> {
         let mut inner = SmallVec::<[_; BATCH]>::new();
@@ -55,10 +60,22 @@ impl<'a, 'o, T: Number> LastStep<'a, 'o, T> {
                 _ => self.vectors().copy(target, Var::STATE),
             }
         }
+        self.interpolate(&inner)
+    }
+
+    /// The same at parts of the accepted step, which lie in (0, 1].
+    pub fn sample_parts(&mut self, outputs: &[(f64, Var)]) -> Result<(), Error> {
+        let (ends, inner): (SmallVec<[_; BATCH]>, SmallVec<[_; BATCH]>) =
+            outputs.iter().copied().partition(|(theta, _)| *theta == 1.0);
+        ends.into_iter().for_each(|(_, target)| self.vectors().copy(target, Var::NEXT));
+        self.interpolate(&inner)
+    }
+
+    fn interpolate(&mut self, inner: &[(f64, Var)]) -> Result<(), Error> {
         if inner.is_empty() {
             return Ok(());
         }
-        let outcome = self.family.interpolate(&mut self.stepper, &inner);
+        let outcome = self.family.interpolate(&mut self.stepper, inner);
         self.stepper.verdict().and(outcome)?;
         if inner.iter().all(|&(_, target)| self.stepper.norm(target).is_finite()) {
             Ok(())
@@ -85,10 +102,26 @@ impl<'a, 'o, T: Number> LastStep<'a, 'o, T> {
         Ok(())
     }
 
-    pub fn state_at(&mut self, t: f64, reached: f64, out: &mut [T]) -> Result<(), Error> {
+    /// Writes the state at each time to a row of `out`.
+    pub fn states_at(&mut self, times: &[f64], reached: f64, out: &mut [T]) -> Result<(), Error> {
+        let dim = self.vectors().get(Var::STATE).len();
+        let fits = out.len() == times.len() * dim;
+        times.iter().try_for_each(|t| self.check_request(*t, reached, fits))?;
+        for (batch, times) in times.chunks(BATCH).enumerate() {
+            let outputs: SmallVec<[_; BATCH]> = times.iter().copied().zip((0..).map(Var::sample)).collect();
+            self.sample(&outputs)?;
+            for (i, (_, sample)) in outputs.into_iter().enumerate() {
+                out[(batch * BATCH + i) * dim..][..dim].copy_from_slice(self.vectors().get(sample));
+            }
+        }
+        Ok(())
+    }
+
+    /// `fits` says whether the output has the right length.
+    fn check_request(&mut self, t: f64, reached: f64, fits: bool) -> Result<(), Error> {
         let (from, dim) = (self.start(), self.vectors().get(Var::STATE).len());
         let usable = (t - from) * self.direction >= 0.0 && (reached - t) * self.direction >= 0.0;
-        let (global, mut all) = (&self.ode().global, [(!usable).into(), t, -t, (out.len() != dim).into()]);
+        let (global, mut all) = (&self.ode().global, [(!usable).into(), t, -t, (!fits).into()]);
         global.max(&mut all);
         if all[0] > 0.0 || all[1] != -all[2] {
             let found = if global.is_distributed() {
@@ -105,8 +138,6 @@ impl<'a, 'o, T: Number> LastStep<'a, 'o, T> {
                 if global.is_distributed() { " on every process".into() } else { format!(", {dim}") };
             return Err(Error::invalid("out", format!("it must have the state's length{length}")));
         }
-        self.sample(&[(t, Var::sample(0))])?;
-        out.copy_from_slice(self.vectors().get(Var::sample(0)));
         Ok(())
     }
 }
