@@ -49,6 +49,7 @@ pub struct Condition {
     pub(crate) order: u32,
     pub(crate) tree: Option<String>,
     pub(crate) formula: String,
+    pub(crate) latex: String,
     pub(crate) residual: Residual,
     /// The residual with the root's z at 0, where the theory has a weak form.
     pub(crate) weak: Option<Residual>,
@@ -63,7 +64,7 @@ impl Condition {
     pub(crate) fn new(
         theory: Theory,
         order: u32,
-        formula: String,
+        [formula, latex]: [String; 2],
         residual: Residual,
         params: &[Param],
     ) -> Self {
@@ -75,6 +76,7 @@ impl Condition {
             order,
             tree: None,
             formula,
+            latex,
             residual,
             weak: None,
             may_round: false,

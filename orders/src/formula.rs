@@ -23,6 +23,11 @@ fn index(depth: usize) -> String {
 impl Writer {
     pub const TEXT: Self = Self { latex: false, embedded: false, has_past: false };
 
+    /// A formula in text and in LaTeX.
+    pub fn both(self, write: impl Fn(Self) -> String) -> [String; 2] {
+        [false, true].map(|latex| write(Self { latex, ..self }))
+    }
+
     fn pick(self, text: &'static str, latex: &'static str) -> &'static str {
         if self.latex { latex } else { text }
     }

@@ -11,6 +11,7 @@ mod design;
 mod evidence;
 mod formula;
 mod listing;
+mod notebook;
 mod one_step;
 mod outline;
 mod peer;

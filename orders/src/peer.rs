@@ -87,10 +87,12 @@ impl<'a> PeerProof<'a> {
     fn condition(&self, equation: Equation) -> Condition {
         let (i, params) = ((equation.row + 1).to_string(), &self.tableau.params);
         let formula = if equation.on_b {
-            Writer::TEXT.peer_values(&i, equation.degree)
+            Writer::TEXT.both(|writer| writer.peer_values(&i, equation.degree))
         } else {
+            let [text, latex] = Writer::TEXT.both(|writer| writer.peer_quadrature(&i, equation.degree));
             let right = Printer::new(Notation::Text, params).phi(&self.right_side(equation), None);
-            format!("{} = {}", Writer::TEXT.peer_quadrature(&i, equation.degree), shorten(right))
+            let moment = Writer { latex: true, ..Writer::TEXT }.peer_moment(equation.degree).join(" + ");
+            [format!("{text} = {}", shorten(right)), format!("{latex} = \\left.{moment}\\right|_{{i = {i}}}")]
         };
         Condition::new(
             Theory::Stiff,

@@ -9,12 +9,26 @@ use phistep_tableau::{Family, Tableau, limits};
 use crate::evidence::{Evidence, Proof};
 use crate::{Condition, Features, Theory, Verdict};
 
+pub(crate) const INCOMPLETE: &str = "Some conditions are too large to list. The orders above are exact.";
+
+/// What a group of conditions is, and how many of them hold.
+pub(crate) fn heading(group: &[Condition]) -> String {
+    let Condition { theory, order, embedded, .. } = &group[0];
+    let count = |verdict| group.iter().filter(|condition| condition.verdict() == verdict).count();
+    let words =
+        [(Verdict::Holds, "met"), (Verdict::HoldsWeakly, "met only weakly"), (Verdict::Fails, "not met")];
+    let counts = words.iter().filter(|word| count(word.0) > 0);
+    let counts: Vec<_> = counts.map(|(verdict, word)| format!("{} {word}", count(*verdict))).collect();
+    let weights = if *embedded { " on b_hat" } else { "" };
+    format!("{theory:?} conditions of order {order}{weights}: {}", counts.join(", "))
+}
+
 /// The orders of a scheme, each proved in exact arithmetic for all values of its parameters.
 ///
 /// `{}` prints the orders, their assumptions and the open conditions; `{:#}` prints every condition.
 #[derive(Clone)]
 pub struct Report {
-    tableau: Arc<Tableau>,
+    pub(crate) tableau: Arc<Tableau>,
     pub(crate) stiff: Option<u32>,
     pub(crate) strong: Option<u32>,
     pub(crate) classical: Option<u32>,
@@ -151,29 +165,40 @@ impl Report {
         );
     }
 
+    /// The conditions of each theory and order.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &[Condition]> {
+        self.conditions().chunk_by(|a, b| (a.embedded, a.theory, a.order) == (b.embedded, b.theory, b.order))
+    }
+
+    /// The most open conditions of a group that are worth showing. Beside a stiff order the classical ones are many
+    /// and say little.
+    pub(crate) fn most_shown(&self, group: &[Condition]) -> usize {
+        if group[0].theory == Theory::Classical && self.stiff.is_some() { 2 } else { usize::MAX }
+    }
+
+    /// The key to the symbols in the conditions.
+    pub(crate) fn remarks(&self) -> Vec<&'static str> {
+        let Features { family, has_f, .. } = Features::of(&self.tableau);
+        let all = [
+            (
+                family != Family::Peer,
+                "ψₖ,ᵢ is the defect of stage i in its quadrature condition of order k; x⁽ᵐ⁾ is the coefficient of zᵐ in x.",
+            ),
+            (has_f, "εₙ,ᵢ is fᵢ⁽ⁿ⁻¹⁾ − cᵢⁿ/n!."),
+            (family.is_general(), "e is the sum of a row, less c φ₁(cz)."),
+        ];
+        all.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect()
+    }
+
     fn write_group(&self, group: &[Condition], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (first, all) = (&group[0], f.alternate());
-        let count = |verdict| group.iter().filter(|condition| condition.verdict() == verdict).count();
-        let holding = count(Verdict::Holds);
-        if holding == group.len() && !all {
+        let all = f.alternate();
+        let mut shown =
+            group.iter().filter(|condition| all || condition.verdict() != Verdict::Holds).peekable();
+        if shown.peek().is_none() {
             return Ok(());
         }
-        let weights = if first.embedded { " on b_hat" } else { "" };
-        let words =
-            [(Verdict::Holds, "met"), (Verdict::HoldsWeakly, "met only weakly"), (Verdict::Fails, "not met")];
-        let counts = words.iter().filter(|word| count(word.0) > 0);
-        let counts: Vec<_> = counts.map(|(verdict, word)| format!("{} {word}", count(*verdict))).collect();
-        writeln!(
-            f,
-            "\n{:?} conditions of order {}{weights}: {}",
-            first.theory,
-            first.order,
-            counts.join(", ")
-        )?;
-        // Beside a stiff order the classical conditions are many and say little.
-        let most =
-            if first.theory == Theory::Classical && self.stiff.is_some() && !all { 2 } else { usize::MAX };
-        let mut shown = group.iter().filter(|condition| all || condition.verdict() != Verdict::Holds);
+        writeln!(f, "\n{}", heading(group))?;
+        let most = if all { usize::MAX } else { self.most_shown(group) };
         for condition in shown.by_ref().take(most) {
             condition.to_string().lines().try_for_each(|line| writeln!(f, "  {line}"))?;
         }
@@ -183,7 +208,7 @@ impl Report {
         }
     }
 
-    fn orders(&self) -> [(&'static str, Option<u32>); 8] {
+    pub(crate) fn orders(&self) -> [(&'static str, Option<u32>); 8] {
         [
             ("stiff", self.stiff),
             ("strong", self.strong),
@@ -210,7 +235,6 @@ impl fmt::Debug for Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let features = Features::of(&self.tableau);
         writeln!(f, "{}", self.tableau.headline())?;
         if self.stiff.is_none() {
             writeln!(f, "  stiff order not established")?;
@@ -224,24 +248,13 @@ impl fmt::Display for Report {
         }
         writeln!(f, "\nAssumptions")?;
         self.assumptions.iter().try_for_each(|assumption| writeln!(f, "  {assumption}"))?;
-        let mut groups = self
-            .conditions()
-            .chunk_by(|a, b| (a.embedded, a.theory, a.order) == (b.embedded, b.theory, b.order));
-        groups.try_for_each(|group| self.write_group(group, f))?;
-        if features.family != Family::Peer {
-            writeln!(
-                f,
-                "\nψₖ,ᵢ is the defect of stage i in its quadrature condition of order k; x⁽ᵐ⁾ is the coefficient of zᵐ in x."
-            )?;
-        }
-        if features.has_f {
-            writeln!(f, "εₙ,ᵢ is fᵢ⁽ⁿ⁻¹⁾ − cᵢⁿ/n!.")?;
-        }
-        if features.family.is_general() {
-            writeln!(f, "e is the sum of a row, less c φ₁(cz).")?;
+        self.groups().try_for_each(|group| self.write_group(group, f))?;
+        let remarks = self.remarks();
+        if !remarks.is_empty() {
+            writeln!(f, "\n{}", remarks.join("\n"))?;
         }
         if !self.is_complete() {
-            writeln!(f, "\nSome conditions are too large to list. The orders above are exact.")?;
+            writeln!(f, "\n{INCOMPLETE}")?;
         }
         Ok(())
     }

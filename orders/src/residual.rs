@@ -80,6 +80,7 @@ impl Residual {
             let variable = |i: usize| match printer.notation() {
                 _ if fixed + key.len() == 1 => "z".to_owned(),
                 Notation::Text => format!("z{}", subscript(fixed + i + 1)),
+                Notation::Latex => format!("z_{{{}}}", fixed + i + 1),
                 _ => format!("z{}", fixed + i + 1),
             };
             let factor =

@@ -65,7 +65,7 @@ fn stiff_condition(
     let condition = Condition::new(
         Theory::Stiff,
         forest[tree].order,
-        writer.stiff(forest, tree),
+        writer.both(|writer| writer.stiff(forest, tree)),
         residual,
         &tableau.params,
     );
@@ -83,7 +83,7 @@ fn classical_condition(
     let writer = Writer { embedded, has_past: tableau.recipe.is_some(), ..Writer::TEXT };
     let (residual, forest) =
         (rounding.clean(Phi::from(classical.residual(tree, row)).into()), &classical.forest);
-    let formula = writer.classical(forest, tree);
+    let formula = writer.both(|writer| writer.classical(forest, tree));
     let condition = Condition::new(Theory::Classical, forest[tree].order, formula, residual, &tableau.params);
     Condition { embedded, tree: Some(writer.differential(forest, tree)), may_round: true, ..condition }
 }

@@ -85,6 +85,15 @@ pub fn latex_lines(lines: &[String]) -> String {
         .collect()
 }
 
+/// A tableau in pieces, for a document or a notebook to frame.
+struct Parts {
+    /// Sentences that say how to read it.
+    key: String,
+    arrays: Vec<String>,
+    /// The entries that the arrays leave out, with `&` to align them.
+    lines: Vec<String>,
+}
+
 impl Tableau {
     /// The tableau as a LaTeX document, with every `_` filled in.
     pub fn to_latex(&self) -> String {
@@ -93,8 +102,27 @@ impl Tableau {
 
     /// The body of [`Self::to_latex`], for [`latex_document`].
     pub fn to_latex_fragment(&self) -> String {
+        let Parts { key, arrays, lines } = self.latex_parts();
+        let title = format!("\\subsection*{{$\\mathrm{{{}}}$ ({})}}\n", escape(self.name()), self.family);
+        let fitted = |array: &String| {
+            let open = "\\[\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{$\\renewcommand{\\arraystretch}{1.5}";
+            format!("{open}\n{array}$}}\\]\n")
+        };
+        title + &key + &arrays.iter().map(fitted).collect::<String>() + &latex_lines(&lines)
+    }
+
+    /// The same as Markdown, with only what MathJax and KaTeX know.
+    pub fn to_markdown(&self) -> String {
+        let Parts { key, mut arrays, lines } = self.latex_parts();
+        if !lines.is_empty() {
+            arrays.push(format!("\\begin{{aligned}}\n{}\n\\end{{aligned}}", lines.join(" \\\\\n")));
+        }
+        arrays.iter().map(|display| format!("$$\n{display}\n$$\n\n")).collect::<String>() + key.trim_end()
+    }
+
+    fn latex_parts(&self) -> Parts {
         let printer = Printer::new(Notation::Latex, &self.params);
-        let mut out = format!("\\subsection*{{$\\mathrm{{{}}}$ ({})}}\n", escape(self.name()), self.family);
+        let mut out = String::new();
         let scale = match self.coefficients {
             Coefficients::Peer(_) => "$\\alpha_i z$ in row $i$, where $\\alpha_i = c_i$ unless given below",
             Coefficients::OneStep(_) => "$c_i z$ in row $i$, and at $z$ in the weights",
@@ -111,12 +139,11 @@ impl Tableau {
         if !values.is_empty() {
             _ = writeln!(out, "The stepper uses {}.", values.join(", "));
         }
-        let mut below = self.extras();
+        let (key, mut arrays, mut below) = (out, Vec::new(), self.extras());
         for array in self.arrays() {
             let cap = self.inline_width(&array);
             let title = array.title.map_or(String::new(), |table| format!("{}\\colon\\quad", table.name()));
-            out += "\\[\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{$\\renewcommand{\\arraystretch}{1.5}\n";
-            _ = writeln!(out, "{title}\\begin{{array}}{{c|{}}}", "c".repeat(array.columns()));
+            let mut out = format!("{title}\\begin{{array}}{{c|{}}}\n", "c".repeat(array.columns()));
             for (i, (label, entries)) in array.rows.into_iter().enumerate() {
                 let mut line = vec![match label {
                     Label::Node(i) => printer.number(&self.c[i]),
@@ -139,11 +166,10 @@ impl Tableau {
                     line.join(" & ")
                 );
             }
-            out += "\\end{array}$}\\]\n";
+            arrays.push(out + "\\end{array}");
         }
-        out + &latex_lines(
-            &below.iter().flat_map(|(place, entry)| self.equation_lines(*place, entry)).collect::<Vec<_>>(),
-        )
+        let lines = below.iter().flat_map(|(place, entry)| self.equation_lines(*place, entry)).collect();
+        Parts { key, arrays, lines }
     }
 
     /// "entry = value", broken between terms.
