@@ -83,7 +83,17 @@ impl RuntimeScheme {
     ///
     /// If the file cannot be read, or the macro would refuse any of its schemes.
     pub fn all_from_file(path: impl AsRef<Path>) -> Result<Vec<Self>, TableauError> {
-        let file = Arc::new(read_file(path.as_ref())?);
+        Self::all_in(read_file(path.as_ref())?)
+    }
+
+    /// For bindings: the same from a file's contents.
+    #[doc(hidden)]
+    pub fn all_from_bytes(name: &str, bytes: &[u8]) -> Result<Vec<Self>, TableauError> {
+        Self::all_in(SourceFile::from_bytes(name, bytes))
+    }
+
+    fn all_in(file: SourceFile) -> Result<Vec<Self>, TableauError> {
+        let file = Arc::new(file);
         tableaux(&file)?.into_iter().map(|tableau| Self::from_tableau(Arc::clone(&file), tableau)).collect()
     }
 
