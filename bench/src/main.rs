@@ -26,6 +26,8 @@ enum Section {
     Groupings,
     /// One long action against SciPy, and the products as the stiffness grows
     Action,
+    /// The Python package against SciPy's stiff solvers
+    Python,
     /// The cost of an iteration and of a sparse product
     Kernels,
     /// EtdRk4 against rkstiff, and generated against hand-written steppers
@@ -116,6 +118,7 @@ fn write_page(options: &Options) -> Result<()> {
             Section::Engines => report::variants::engines(&mut race, &page),
             Section::Groupings => report::variants::groupings(&mut race, &page),
             Section::Action => parts::action::run(&page),
+            Section::Python => parts::python::run(&page),
             Section::Kernels => parts::kernels::run(&page),
             Section::Steppers => parts::steppers::run(&page),
             Section::Adaptive => parts::adaptive::run(&page),

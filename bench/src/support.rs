@@ -90,11 +90,16 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// A script of bench/python, on one thread.
-pub fn python(script: &str) -> Command {
+/// Python, on one thread.
+pub fn interpreter() -> Command {
     let mut command = Command::new(env::var_os("PYTHON").unwrap_or("python3".into()));
+    command.envs(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"].map(|name| (name, "1")));
     command
-        .arg(repository("bench/python").join(script))
-        .envs([("OMP_NUM_THREADS", "1"), ("OPENBLAS_NUM_THREADS", "1")]);
+}
+
+/// A script of bench/python.
+pub fn python(script: &str) -> Command {
+    let mut command = interpreter();
+    command.arg(repository("bench/python").join(script));
     command
 }

@@ -5,6 +5,7 @@ pub mod adaptive;
 pub mod expansion;
 mod hand_written;
 pub mod kernels;
+pub mod python;
 pub mod scale;
 pub mod steppers;
 
