@@ -105,5 +105,9 @@ struct Problems;
 struct Engines;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/recipes.md")]
+struct Recipes;
+
+#[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
