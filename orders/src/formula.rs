@@ -130,7 +130,8 @@ impl Writer {
             (_, 0) => "e".to_owned(),
             (root, _) => self.sub(if root == Root::G { "e" } else { "f" }, index(depth - 1)),
         };
-        let mark = format!("⁽{}⁾", superscript(forest[tree].linear));
+        let m = forest[tree].linear;
+        let mark = if self.latex { format!("^{{({m})}}") } else { format!("⁽{}⁾", superscript(m)) };
         let mut text = head + &mark;
         for equal in children.chunk_by(|a, b| a == b) {
             let factor = self.classical_sum(forest, equal[0], depth + 1);

@@ -61,6 +61,13 @@ def test_a_report_shows_as_mathematics():
     assert min(each.order for each in stiff if each.verdict != "holds") == 5
 
 
+@pytest.mark.parametrize("name", ["Exprb43", "Exp4", "Pec524", "Lawson4", "GenLawson43", "Peer3a"])
+def test_the_mathematics_is_plain_latex(name):
+    formulas = phistep.Scheme.named(name).report._repr_markdown_().replace("$$", "$").split("$")[1::2]
+    assert len(formulas) > 5
+    assert all(formula.isascii() and formula.count("{") == formula.count("}") for formula in formulas)
+
+
 def test_unknowns_are_solved_for():
     scheme = phistep.Scheme(
         "#[order(4)] struct S: Rosenbrock { param x = _; c = [0, 3/4]; b[2] = x * phi3; }"
