@@ -37,6 +37,7 @@ pub struct Stats {
     /// The groups of columns in the last of them. Each takes a product, or one or two evaluations.
     pub colours: usize,
     /// The evaluations or products, among those above, that went into finding its pattern.
+    #[doc(hidden)]
     pub pattern_probes: usize,
     /// The Jacobian that the problem gave proved wrong, and the solver went on with differences.
     pub jacobian_replaced: bool,

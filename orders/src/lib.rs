@@ -24,14 +24,18 @@ mod tree;
 mod varying;
 
 pub use condition::{Condition, Theory, Verdict};
+#[doc(hidden)]
 pub use constants::{ErrorConstants, PhiFunction};
+#[doc(hidden)]
 pub use design::{complete, finish};
 use evidence::{Evidence, Proof};
 pub use listing::{conditions_latex, conditions_text, max_listed_order};
+#[doc(hidden)]
 pub use outline::Outline;
 use phistep_tableau::budget::{self, Exceeded};
 use phistep_tableau::{Coefficients, Diagnostic, Tableau, constant_steps, limits};
 pub use report::Report;
+#[doc(hidden)]
 pub use tree::Features;
 
 /// The outcome of checking a tableau against its claims.

@@ -22,6 +22,7 @@ mod rows;
 mod syntax;
 
 pub use diagnostic::{Diagnostic, Span, nearest};
+#[doc(hidden)]
 pub use draft::{Draft, Sketch};
 pub use file::SourceFile;
 pub use model::{
@@ -31,6 +32,8 @@ pub use model::{
 pub use number::{Number, Pole, Product, Rational};
 pub use phi::{Basis, Phi};
 pub use read::parse;
+#[doc(hidden)]
 pub use real_roots::{Root, real_roots};
+#[doc(hidden)]
 pub use rows::{Recipe, any_steps, constant_steps};
 pub use syntax::{MacroInput, fraction};
