@@ -22,5 +22,8 @@ def test_each_program_of_a_page_runs_alone(page):
 def test_each_name_has_a_docstring_whose_examples_hold(name):
     item = getattr(phistep, name)
     assert item.__doc__
+    runner = doctest.DocTestRunner()
     for example in doctest.DocTestFinder().find(item, name, globs={}):
-        assert doctest.DocTestRunner().run(example).failed == 0
+        runner.run(example)
+    assert runner.failures == 0
+    assert runner.tries >= item.__doc__.count(">>>")

@@ -119,6 +119,8 @@ def expm_tests():
     return [pytest.param(test, id=test.__name__) for test in public]
 
 
+# From SciPy 1.18 on, its tests warn as they build their own long doubles.
+@pytest.mark.filterwarnings("ignore:Calling linalg:DeprecationWarning")
 @pytest.mark.parametrize("test", expm_tests())
 def test_expm_multiply(test):
     run(test)

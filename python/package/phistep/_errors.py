@@ -47,6 +47,12 @@ class InaccurateError(SolveError):
     """Rounding errors keep an action from its tolerance."""
 
 
+# Tracebacks and pickles then name them as users import them.
+for _class in [
+    item for item in globals().values() if isinstance(item, type) and issubclass(item, PhistepError)
+]:
+    _class.__module__ = "phistep"
+
 _PYTHON_NAMES = {
     "`relative_tolerance`": "`rtol`",
     "`absolute_tolerance`": "`atol`",
