@@ -43,6 +43,8 @@ const JACOBIAN_LIMITS: [f64; 2] = [0.02, 1.0];
 /// Polynomials need ten billion products for this ‖T‖ times the span, unless a basis can exhaust so few unknowns.
 const HOPELESS_STIFFNESS: f64 = 4e12;
 const EXHAUSTIBLE: usize = 256;
+/// Stretching may take a step to this part of the one rejected. At its whole length it would be tried for ever.
+const MOST_AFTER_REJECTION: f64 = 0.99;
 /// After so many failures in a row the step has shrunk by 1e-36, to no avail.
 const MAX_FAILURES: usize = 60;
 
@@ -146,11 +148,11 @@ impl Adaptive {
     }
 
     /// The end of a step of about the proposed size. Near a stop the rest is divided evenly, so that
-    /// no sliver is left over.
-    fn place(&self, settings: &Settings, t: f64, timeline: &Timeline) -> f64 {
+    /// no sliver is left over, and the step may grow by `stretch` for that.
+    fn place(&self, settings: &Settings, t: f64, timeline: &Timeline, stretch: f64) -> f64 {
         let max_step = settings.max_step.unwrap_or(f64::INFINITY);
         let (rest, size) = ((timeline.stop() - t).abs(), self.size.min(max_step));
-        let count = (rest / (self.habits.stretch * size).min(max_step) - 1e-12).ceil();
+        let count = (rest / (stretch * size).min(max_step) - 1e-12).ceil();
         match count {
             ..=1.0 => timeline.stop(),
             ..=3.0 => t + timeline.direction() * (rest / count).max(settings.min_step.unwrap_or(0.0)),
@@ -217,10 +219,10 @@ impl Adaptive {
         let min_step = self.min_step(settings, t)?;
         self.size = self.size.max(min_step);
         self.balancing.update(stepper, self.magnitude, self.controller.calibration());
-        let mut failures = 0;
+        let (mut failures, mut stretch) = (0, self.habits.stretch);
         loop {
             check_step_limit(stepper)?;
-            let end = self.place(settings, t, timeline);
+            let end = self.place(settings, t, timeline, stretch);
             let size = (end - t).abs();
             // Rounding errors of ε‖T‖ in each step add up like a random walk.
             let noise = f64::EPSILON * stepper.machine.radius * (size * timeline.length()).sqrt();
@@ -255,6 +257,9 @@ impl Adaptive {
                 return Err(outcome.err().unwrap_or(too_small(size * factor, min_step, t)));
             }
             self.size = (size * factor).max(min_step);
+            if factor < 1.0 {
+                stretch = stretch.min(MOST_AFTER_REJECTION / factor).max(1.0);
+            }
         }
     }
 
