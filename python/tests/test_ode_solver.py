@@ -103,7 +103,7 @@ def test_without_events_or_dense_output_the_steps_stay_long():
     times = np.array([1.0, 12345.6, 1e6])
     result = ivp(oscillator, (0, 1e6), [1, 0], t_eval=times, jac=[[0, 1], [-1, 0]])
     assert_allclose(result.y[0], np.cos(times), atol=1e-5)
-    assert result.nfev < 200
+    assert result.nfev < 500
 
 
 @pytest.mark.parametrize("n", [32, 33])

@@ -410,3 +410,53 @@ fn classic_stiff_problems_agree_with_radau() {
         }
     }
 }
+
+/// x″ = −x − k max(x − wall, 0) from (0, 0.6): arcs of two harmonic motions, so f is linear at all nodes of most steps.
+#[test]
+fn a_step_of_many_periods_neither_passes_through_a_wall_nor_sticks_to_it() {
+    const AMPLITUDE: f64 = 0.6;
+    let mut random = fastrand::Rng::with_seed(1);
+    for case in 0..120 {
+        let (k, wall) = (10_f64.powf(1.0 + 5.0 * random.f64()), 0.1 + 0.45 * random.f64());
+        let (tolerance, max_step) = (10_f64.powf(-6.0 - 3.0 * random.f64()), [30.0, 1.0, 0.5][case % 3]);
+        let (arrival, speed) = ((wall / AMPLITUDE).asin(), (AMPLITUDE.powi(2) - wall * wall).sqrt());
+        let (rate, centre) = ((1.0 + k).sqrt(), k * wall / (1.0 + k));
+        let contact = 2.0 * (speed / rate).atan2(wall - centre) / rate;
+        let period = std::f64::consts::PI + 2.0 * arrival + contact;
+
+        let ode = Ode::new(|_, u: &[f64], du: &mut [f64]| {
+            du.copy_from_slice(&[u[1], -u[0] - k * (u[0] - wall).max(0.0)]);
+        });
+        let scheme = ["Exprb53", "Exprb64", "Exprb43", "Exprb86s12"][case % 4];
+        let mut solver = Solver::new(method(scheme)).tolerance(tolerance).max_step(max_step);
+        let solution = solver.solve(&ode, (0.0, 6.0 * period), &[0.0, AMPLITUDE]).unwrap();
+        let error = max_error(solution.state(), &[0.0, AMPLITUDE]);
+        assert!(error < 1e-3, "{scheme}, k = {k}, wall = {wall}, at {tolerance}: {error}");
+    }
+}
+
+#[test]
+fn a_step_of_many_periods_finds_a_pulse() {
+    let a = DMatrix::from_row_slice(2, 2, &[0.0, 1.0, -1.0, 0.0]);
+    for (centre, scheme) in
+        (2..=18).flat_map(|i| ["Exprb53", "ExpRk4s6"].map(|scheme| (5.0 * f64::from(i), scheme)))
+    {
+        let ode = Ode::semilinear(&a, |t, _, g| g.copy_from_slice(&[0.0, (-(t - centre).powi(2)).exp()]));
+        let solution = Solver::new(method(scheme)).solve(&ode, (0.0, 100.0), &[1.0, 0.0]).unwrap();
+        // The pulse's Fourier transform at the oscillator's frequency.
+        let kick = std::f64::consts::PI.sqrt() * (-0.25_f64).exp();
+        let exact = 100_f64.cos() + kick * (100.0 - centre).sin();
+        assert!((solution.state()[0] - exact).abs() < 1e-4, "{scheme}, at t = {centre}");
+    }
+}
+
+#[test]
+fn a_rejected_step_is_not_stretched_back_to_its_size() {
+    let a = DMatrix::from_element(1, 1, -1.0);
+    // Each decay is too great for one step, and some only a little.
+    for end in (6..40).map(|i| 0.5 * f64::from(i)) {
+        let mut solver = Solver::new(Exprb53).absolute_tolerance(1e-20).max_steps(50);
+        let solution = solver.solve(&Ode::linear(&a), (0.0, end), &[1.0]).unwrap();
+        assert!((solution.state()[0] * end.exp() - 1.0).abs() < 1e-6, "to {end}");
+    }
+}

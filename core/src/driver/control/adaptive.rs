@@ -6,7 +6,7 @@ use super::checks::{DefectLimits, Gauge, mend_rounded_jacobian};
 use super::controller::Controller;
 use super::measure::{Magnitude, measure};
 use super::steady::Steady;
-use super::{attempt, check_step_limit, first_step, linearise, recover};
+use super::{attempt, check_step_limit, first_step, linearise, recover, winding};
 use crate::driver::Task;
 use crate::driver::family::{Family, Habits};
 use crate::driver::stepper::{Budget, Machine, Stepper};
@@ -290,16 +290,12 @@ impl Adaptive {
             mend_rounded_jacobian(stepper)?;
         }
         let is_last = end == timeline.stop();
-        let is_finite =
-            family.look_ahead(stepper, end, is_last).is_none_or(|value| stepper.norm(value).is_finite());
+        let at_end = family.look_ahead(stepper, end, is_last);
+        let is_finite = at_end.is_none_or(|value| stepper.norm(value).is_finite());
         let gauge = self.gauge(stepper.machine);
-        let limits = DefectLimits::new(&stepper.task.layout, stepper.task.settings.accuracy());
         // f may have an integrable singularity at the very end, and nothing builds on its value there.
         let error = match (is_finite, is_last) {
-            (true, _) => self.audit.places(stepper.machine).try_fold(error, |error, inside| {
-                let effect = gauge.end_defect(stepper, family, inside, limits.quiet(error))?;
-                Ok::<_, Error>(effect.map_or(error, |effect| limits.error(error, effect)))
-            })?,
+            (true, _) => self.check_defects(stepper, family, error, at_end == Some(Var::F_NEXT))?,
             (false, true) => error,
             (false, false) => return Err(Error::NonFinite { quantity: "the right-hand side" }),
         };
@@ -314,6 +310,30 @@ impl Adaptive {
             factor = self.steady.temper(factor);
         }
         Ok(Verdict::Accept(factor.min(0.7 * MAX_DECAY.ln() / decay.max(1.0).ln())))
+    }
+
+    /// The error of a step with this estimate, once it has been held against f. `knows_slope` says whether F is known
+    /// at its end.
+    fn check_defects<T: Number>(
+        &self,
+        stepper: &mut Stepper<'_, '_, T>,
+        family: &mut dyn Family<T>,
+        estimate: f64,
+        knows_slope: bool,
+    ) -> Result<f64, Error> {
+        let gauge = self.gauge(stepper.machine);
+        let limits = DefectLimits::new(&stepper.task.layout, stepper.task.settings.accuracy());
+        let check = |stepper: &mut Stepper<'_, '_, T>, family: &mut dyn Family<T>, error, inside| {
+            let effect = gauge.end_defect(stepper, family, inside, limits.quiet(error))?;
+            Ok(effect.map_or(error, |effect| limits.error(error, effect)))
+        };
+        let mut places = self.audit.places(stepper.machine);
+        let error = places.try_fold(estimate, |error, inside| check(stepper, family, error, inside))?;
+        if error > 1.0 || !knows_slope {
+            return Ok(error);
+        }
+        let place = winding::suspect_place(stepper, family, gauge, (error, limits.quiet(error)))?;
+        place.map_or(Ok(error), |theta| check(stepper, family, error, Some(theta)))
     }
 
     /// A wrong Jacobian of the user's gives way to differences. If those are

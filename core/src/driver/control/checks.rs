@@ -68,7 +68,7 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    fn norm<T: Number>(self, stepper: &Stepper<'_, '_, T>, var: Var) -> f64 {
+    pub fn norm<T: Number>(self, stepper: &Stepper<'_, '_, T>, var: Var) -> f64 {
         measure(stepper, var, Var::NEXT, self.calibration).0
     }
 

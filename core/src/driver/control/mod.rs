@@ -10,6 +10,7 @@ mod fixed;
 mod measure;
 mod probe;
 mod steady;
+mod winding;
 
 pub use probe::{error_constants, fingerprint, stage_nodes};
 
