@@ -174,7 +174,7 @@ impl fmt::Display for Error {
             Self::StepLimit { max_steps } => write!(
                 f,
                 "the solve needs more than `max_steps` = {max_steps} steps; raise the limit, or use a Rosenbrock \
-                 scheme of high order, which no stiffness in g holds back"
+                 scheme of high order, which no stiffness holds back. If f switches to and fro, as sign(u) does, smooth it"
             ),
             Self::ProductLimit { max_products, estimate } => write!(
                 f,

@@ -134,11 +134,13 @@ impl Settings {
             ("max_steps", "it must be at least 1".into())
         } else if self.min_step.zip(self.max_step).is_some_and(|(min, max)| min > max) {
             ("min_step", "it must not exceed `max_step`".into())
-        } else if let Some((a, b)) = disorder(&self.output_times, span, false) {
+        } else if let Some(t) = self.output_times.iter().find(|t| disorder(&[**t], span, false).is_some()) {
             (
                 "output_at",
-                format!("the times must lie in the span, in the order of the solve, but {b} follows {a}"),
+                format!("the times must lie in the span, from {} to {}, but one is {t}", span.0, span.1),
             )
+        } else if let Some((a, b)) = disorder(&self.output_times, span, false) {
+            ("output_at", format!("the times must be in the order of the solve, but {b} follows {a}"))
         } else if breakpoints.iter().any(|t| t.is_nan()) {
             ("breakpoints", "one of them is NaN".into())
         } else if self.is_adaptive()

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.linalg import solve_banded
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from scipy.stats import poisson
 
 HEAT = Heat()
 
@@ -107,8 +108,13 @@ def test_a_failure_carries_the_last_good_state_through_a_pickle(fun, options, ki
         ({"fun": lambda t, y: 1.0}, r"shape \(\)"),
         ({"fun": lambda t, y: [1, [2]]}, "array of numbers"),
         ({"fun": lambda t, y: [1, None]}, "array of numbers"),
-        ({"fun": lambda t, y: 1j * y}, "make the input complex"),
+        ({"fun": lambda t, y: 1j * y}, "make `y0` complex"),
         ({"y0": [[1, 0]]}, "ravel"),
+        ({"y0": 1}, r"\[y0\]"),
+        ({"linear": np.negative}, "LinearOperator"),
+        ({"linear": LinearOperator((2, 2), matvec=lambda x: 1j * x, dtype=float)}, "dtype=complex"),
+        ({"linear": np.eye(2) * 99, "jac": [[0, 1], [-1, 0]], "scheme": "Exprb53"}, "`fun` alone"),
+        ({"t_eval": [0.5, 2]}, "from 0 to 1, but one is 2"),
         ({"y0": [1, np.inf]}, "component 1"),
         ({"y0": ["1", "0"]}, "dtype"),
         ({"y0": np.ma.array([1, 0], mask=[0, 1])}, "masked"),
@@ -144,3 +150,12 @@ def test_bad_input_is_named(options, words):
 def test_a_limit_must_belong_to_its_engine():
     with pytest.raises(ValueError, match="'krylov'"):
         phistep.Engine("leja", max_basis=5)
+
+
+def test_a_tiny_absolute_tolerance_keeps_the_digits_of_an_outflow():
+    n, t = 100, 250
+    a = sparse.eye_array(n, k=-1) - sparse.eye_array(n)
+    # What is left in cell i is the chance of at most i jumps.
+    exact = poisson.cdf(np.arange(n), t)
+    assert exact[-1] < 1e-25
+    assert error(phistep.solve(None, (0, t), np.ones(n), linear=a, atol=1e-40).state, exact) < 1e-5

@@ -1,5 +1,8 @@
 """The exponential and the φ-functions of a matrix, applied to vectors."""
 
+# help() then shows the names of the types, and not all that they stand for.
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -50,7 +53,7 @@ def _times(start: float | None, stop: float | None, num: int | None, endpoint: b
 
 def expm_multiply(
     A: MatrixLike,
-    B: "ArrayLike | sparse.sparray[Any, Any] | sparse.spmatrix[Any]",
+    B: ArrayLike | sparse.sparray[Any, Any] | sparse.spmatrix[Any],
     start: float | None = None,
     stop: float | None = None,
     num: int | None = None,
@@ -62,7 +65,9 @@ def expm_multiply(
     """exp(A) B, or exp(tA) B at evenly spaced times, in place of ``scipy.sparse.linalg.expm_multiply``.
 
     Each column of the result has a relative error of about 1e-12 in the 2-norm, and the rounding error of
-    ε‖tA‖ that any method has. Entries far below the largest have fewer correct digits.
+    ε‖tA‖ that any method has. Entries far below the largest have fewer correct digits. If `A` is far from
+    normal, as for an outflow, a result that has decayed is accurate only relative to `B`; `solve` with
+    ``linear=A`` and a tiny ``atol`` keeps the digits of every entry.
 
     Parameters
     ----------

@@ -83,9 +83,7 @@ def optional_count(value: object, name: str) -> int | None:
 def refuse_complex(found: DType, dtype: DType, name: str) -> None:
     """Refuses a result whose imaginary part the state has no room for."""
     if found == COMPLEX and dtype == REAL:
-        reason = (
-            "it returned complex numbers for real ones; return their real parts, or make the input complex"
-        )
+        reason = "it returned complex numbers for real ones; return their real parts, or make `y0` complex"
         raise invalid(name, reason)
 
 

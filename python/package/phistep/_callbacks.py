@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, DType, numbers, real, refuse_complex, returned_vector
+from ._arrays import REAL, Array, DType, numbers, real, refuse_complex, returned_vector
 from ._errors import invalid
 from ._matrices import Matrix, is_sparse, matrix
 
@@ -68,7 +68,13 @@ class Callbacks:
         return real(np.squeeze(self._events[index](t, y, *self._args)), "events")
 
     def matvec(self, name: str, x: Array) -> Array:
-        return returned_vector(self._operators[name].matvec(x), self._dim, self._dtype, name)
+        y = self._operators[name].matvec(x)
+        if self._dtype == REAL and np.iscomplexobj(y):
+            raise invalid(
+                name,
+                "it returned complex numbers; give it `dtype=complex`, and a solve a complex `y0`",
+            )
+        return returned_vector(y, self._dim, self._dtype, name)
 
     def solve_shifted(self, name: str, gamma: float, b: Array) -> Array:
         x = self._operators[name].solve_shifted(gamma, b)

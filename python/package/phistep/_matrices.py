@@ -100,6 +100,9 @@ def matrix(value: Any, name: str, *, changes: bool = False) -> Matrix:
         dtype = widest(np.dtype(aslinearoperator(value).dtype))
         form: Any = "operator with solve" if hasattr(value, "solve_shifted") else "operator"
         return Matrix(name, form, dim, dtype, operator=value)
+    if callable(value):
+        remedy = "it must be constant" if name == "mass" else "make it a `scipy.sparse.linalg.LinearOperator`"
+        raise invalid(name, f"it is a function; {remedy}")
     array = numbers(value, name)
     dim, filled = _square(array.shape, name), np.count_nonzero(array)
     is_diagonal = not changes and filled == np.count_nonzero(array.diagonal())
@@ -110,7 +113,7 @@ def matrix(value: Any, name: str, *, changes: bool = False) -> Matrix:
 
 def matrix_or_diagonal(value: Any, name: str) -> Matrix:
     """A vector stands for the matrix with that diagonal."""
-    if not is_sparse(value) and not hasattr(value, "matvec"):
+    if not is_sparse(value) and not hasattr(value, "matvec") and not callable(value):
         value = numbers(value, name)
         if value.ndim == 1:
             return Matrix(name, "diagonal", value.size, value.dtype, value)

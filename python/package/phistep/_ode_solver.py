@@ -1,5 +1,8 @@
 """phistep as a method of SciPy's `solve_ivp`."""
 
+# help() then shows the names of the types, and not all that they stand for.
+from __future__ import annotations
+
 import inspect
 import math
 import warnings
@@ -112,14 +115,14 @@ class OdeSolver(scipy.integrate.OdeSolver):
         first_step: float | None = None,
         max_step: float = math.inf,
         min_step: float | None = None,
-        jac: "Function | MatrixLike | None" = None,
-        jac_sparsity: "MatrixLike | None" = None,
+        jac: Function | MatrixLike | None = None,
+        jac_sparsity: MatrixLike | None = None,
         lband: int | None = None,
         uband: int | None = None,
         scheme: Scheme | str | None = None,
         engine: Engine | str = "auto",
-        linear: "MatrixLike | None" = None,
-        mass: "MatrixLike | None" = None,
+        linear: MatrixLike | None = None,
+        mass: MatrixLike | None = None,
         matrix_free: bool = False,
         autonomous: bool = False,
         breakpoints: ArrayLike = (),

@@ -46,7 +46,8 @@ class Problem:
             raise invalid("fun", "it must be a function `fun(t, y)`, or None beside `linear`")
         state = numbers(y0, "y0")
         if state.ndim != 1:
-            raise invalid("y0", f"it must be one-dimensional, but has the shape {state.shape}; use `ravel`")
+            remedy = "`[y0]`" if state.ndim == 0 else "`y0.ravel()`"
+            raise invalid("y0", f"it must be one-dimensional, but has the shape {state.shape}; use {remedy}")
         if not np.isfinite(state).all():
             raise invalid("y0", f"component {np.argmin(np.isfinite(state))} is not finite")
 

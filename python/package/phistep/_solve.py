@@ -1,5 +1,8 @@
 """A whole solve in one call."""
 
+# help() then shows the names of the types, and not all that they stand for.
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -47,8 +50,8 @@ def solve(
     t_span: ArrayLike,
     y0: ArrayLike,
     *,
-    linear: "MatrixLike | None" = None,
-    mass: "MatrixLike | None" = None,
+    linear: MatrixLike | None = None,
+    mass: MatrixLike | None = None,
     args: Sequence[Any] = (),
     t_eval: ArrayLike | None = None,
     events: Function | Iterable[Function] | None = None,
@@ -57,8 +60,8 @@ def solve(
     steps: ArrayLike | None = None,
     scheme: Scheme | str | None = None,
     engine: Engine | str = "auto",
-    jac: "Function | MatrixLike | None" = None,
-    jac_sparsity: "MatrixLike | None" = None,
+    jac: Function | MatrixLike | None = None,
+    jac_sparsity: MatrixLike | None = None,
     lband: int | None = None,
     uband: int | None = None,
     matrix_free: bool = False,
@@ -176,5 +179,7 @@ def solve(
     solution = _solution(record, problem, times)
     if failure is not None:
         failure.last_good = solution
+        if jac is not None and steps is not None:
+            failure.add_note("Fixed steps do not check `jac`; try without it.")
         raise failure
     return solution
