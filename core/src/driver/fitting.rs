@@ -18,7 +18,7 @@ const SAFETY: f64 = 0.8;
 /// coefficient. Knots are twice as dense as its steps.
 const EXPLICIT_ERROR: f64 = 60.0;
 const KNOTS_A_STEP: f64 = 2.0;
-const MAX_KNOTS: f64 = 64.0;
+const MAX_KNOTS: usize = 64;
 
 /// A fit, and what it asks of the solve.
 pub struct Fit<T> {
@@ -77,10 +77,11 @@ pub fn fit<T: Number>(
 
         let [fifth, error] = tail(&samples[known - dim..], |i, size| step.allowed(i, size));
         let ratio = SAFETY * error.powf(-1.0 / (DEGREE - 1) as f64);
-        length = length.min(to - from) * ratio.max(RATIOS.0).min(RATIOS.1);
+        length =
+            length.min(to - from) * if ratio.is_nan() { RATIOS.0 } else { ratio.clamp(RATIOS.0, RATIOS.1) };
         if error <= 1.0 || is_shortest {
             let parts =
-                (KNOTS_A_STEP * (EXPLICIT_ERROR * fifth).powf(0.2)).ceil().max(1.0).min(MAX_KNOTS) as usize;
+                ((KNOTS_A_STEP * (EXPLICIT_ERROR * fifth).powf(0.2)).ceil() as usize).clamp(1, MAX_KNOTS);
             knots.extend((1..=parts).map(|part| time(at(part as f64 / parts as f64))));
             breaks.push(to);
             from = to;
