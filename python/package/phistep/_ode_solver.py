@@ -14,7 +14,7 @@ import scipy.integrate
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import numbers, real, reals
+from ._arrays import real, reals
 from ._callbacks import Function
 from ._dense_output import StepOutput, Writer, live, polynomials
 from ._engine import Engine
@@ -142,8 +142,6 @@ class OdeSolver(scipy.integrate.OdeSolver):
         t0, t_bound = real(t0, "t_span"), real(t_bound, "t_span")
         if first_step is not None and real(first_step, "first_step") > abs(t_bound - t0):
             raise invalid("first_step", "it exceeds the span")
-        if not np.isfinite(numbers(y0, "y0")).all():
-            raise invalid("y0", "All components of the initial state `y0` must be finite.")
         end = t_bound
         if math.isinf(t_bound):
             end = t0 + math.copysign(ENDLESS, t_bound)

@@ -49,7 +49,9 @@ class Problem:
             remedy = "`[y0]`" if state.ndim == 0 else "`y0.ravel()`"
             raise invalid("y0", f"it must be one-dimensional, but has the shape {state.shape}; use {remedy}")
         if not np.isfinite(state).all():
-            raise invalid("y0", f"component {np.argmin(np.isfinite(state))} is not finite")
+            # In SciPy's words, which its users may match.
+            rule = "All components of the initial state `y0` must be finite"
+            raise invalid("y0", f"{rule}, but component {np.argmin(np.isfinite(state))} is not")
 
         # A `LinearOperator` can be called too.
         jac_function = jac if callable(jac) and not hasattr(jac, "matvec") else None
