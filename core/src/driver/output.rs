@@ -8,7 +8,7 @@ use crate::{Error, Number, Ode, Solution};
 use smallvec::SmallVec;
 
 /// How many requested times share one engine call.
-const BATCH: usize = 8;
+pub const BATCH: usize = 8;
 
 /// The step whose vectors are in place.
 pub struct LastStep<'a, 'o, T> {

@@ -20,7 +20,7 @@ fn size<T: Scalar>(v: &[T]) -> f64 {
 
 impl<T: Scalar> Action<T> {
     /// For bindings: [`augmented`](Self::augmented) at times of any sign. A single vector's results are accurate
-    /// relative to themselves, however far they decay.
+    /// relative to themselves as they decay, unless the operator is far from normal.
     ///
     /// # Errors
     ///

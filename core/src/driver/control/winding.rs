@@ -3,6 +3,7 @@
 
 use super::checks::Gauge;
 use crate::driver::family::Family;
+use crate::driver::output::BATCH;
 use crate::driver::stepper::Stepper;
 use crate::driver::vectors::Var;
 use crate::{Error, Number};
@@ -10,7 +11,6 @@ use crate::{Error, Number};
 /// A step winds if its path is longer than its chord by this factor, as an arc of 1.5 radians is.
 const WINDING: f64 = 1.1;
 /// It is sampled in batches that share a call, one for each chord in its path, which is at most two radians.
-const BATCH: usize = 8;
 const MAX_BATCHES: usize = 4;
 /// The multiples of the golden ratio spread evenly, and keep step with no period.
 const GOLDEN: f64 = 0.618_033_988_749_895;
